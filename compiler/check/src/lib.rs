@@ -1,0 +1,1 @@
+//! The typing rules of MET and the coverage of matches.

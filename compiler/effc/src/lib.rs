@@ -1,0 +1,1 @@
+//! An optimising native compiler for METL, a language with effect handlers.

@@ -1,0 +1,1 @@
+//! Escape analysis for capabilities, variables and regions.

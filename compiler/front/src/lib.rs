@@ -1,0 +1,1 @@
+//! The front end: from source files to a checked MET program.

@@ -1,0 +1,1 @@
+//! The optimiser: specialisation, handler inlining and selective CPS.

@@ -1,0 +1,1 @@
+//! The memory layouts that the compiler and the runtime share.

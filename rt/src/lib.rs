@@ -1,0 +1,1 @@
+//! The runtime of compiled METL programs.
