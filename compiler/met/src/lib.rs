@@ -1,13 +1,20 @@
 //! MET, the explicitly typed core calculus of *Modal Effect Types*, with data types,
 //! polymorphism, shallow and named handlers, variables and regions.
 
+pub mod algebra;
+mod equality;
 mod primitive;
+pub mod print;
 mod program;
+mod substitution;
 mod term;
 mod types;
+mod visit;
 
+pub use equality::Equality;
 pub use primitive::*;
 pub use program::*;
+pub use substitution::Substitution;
 pub use term::*;
 pub use types::*;
 
