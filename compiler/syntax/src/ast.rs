@@ -20,11 +20,19 @@ pub struct Path {
     pub span: Span,
 }
 
+impl From<Ident> for Path {
+    fn from(name: Ident) -> Path {
+        Path { module: None, span: name.span, name }
+    }
+}
+
 /// One file.
 #[derive(Clone, Debug, Default)]
 pub struct Module {
     pub imports: Vec<Import>,
     pub items: Vec<Item>,
+    /// Whether a syntax error hides names that cannot be guessed, as one in an import does.
+    pub incomplete: bool,
 }
 
 /// `import Map`, `import Text.Json as J`, `import List (map, filter)`

@@ -1,11 +1,79 @@
 //! The lexer and parser of METL.
+//!
+//! The layout rule cuts a file into top-level items, and each is parsed by itself, so that a
+//! syntax error spoils one item only.
 
 pub mod ast;
+mod build;
+mod contextual;
+mod explain;
+mod gather;
+mod indentation;
+mod layout;
+pub mod lexer;
+mod operators;
+pub mod token;
 
+lalrpop_util::lalrpop_mod!(grammar);
+
+pub use layout::{CHAIN_LIMIT, NESTING_LIMIT};
+
+use build::Builder;
 use effc_source::{Diagnostic, FileId, Span};
+use gather::{Entry, Gatherer, Heading};
+use lalrpop_util::ParseError;
+use token::{Lexeme, Token};
 
 /// Parses one file. The module holds every item that could be recovered.
-pub fn parse(file: FileId, _text: &str) -> (ast::Module, Vec<Diagnostic>) {
-    let start = Span { file, start: 0, end: 0 };
-    (ast::Module::default(), vec![Diagnostic::error("syntax", start, "there is no grammar yet")])
+pub fn parse(file: FileId, text: &str) -> (ast::Module, Vec<Diagnostic>) {
+    let lexer::Lexed { mut lexemes, comments, mut diagnostics, truncated } = lexer::lex(file, text);
+    let mut gatherer = Gatherer::default();
+    for item in layout::items(text, &mut lexemes, &mut diagnostics) {
+        let span = item[0].span.to(item[item.len() - 1].span);
+        let (public, item) = contextual::resolve(text, item);
+        let mut builder = Builder { file, text, diagnostics: Vec::new() };
+        let entry = parse_entry(&mut builder, item)
+            .unwrap_or_else(|| Entry::broken(item, |span| builder.ident(span)));
+        let doc = layout::doc_comment(text, &comments, span.start);
+        gatherer.add(entry, Heading { public, doc, span });
+        diagnostics.append(&mut builder.diagnostics);
+    }
+    let (mut module, late) = gatherer.finish();
+    module.incomplete |= truncated;
+    diagnostics.extend(late);
+    diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
+    (module, diagnostics)
+}
+
+/// Gives nothing if the item has an error, which is then the lexer's or in the builder.
+fn parse_entry(builder: &mut Builder, item: &[Lexeme]) -> Option<Entry> {
+    if item.iter().any(|lexeme| lexeme.token == Token::Error) {
+        return None;
+    }
+    layout::check_limits(item).map_err(|error| builder.diagnostics.push(error)).ok()?;
+    let tokens = item.iter().map(|it| (it.span.start, it.token.clone(), it.span.end));
+    let index = |start| item.partition_point(|lexeme| lexeme.span.start < start);
+    let (at, expected) = match grammar::EntryParser::new().parse(builder, tokens) {
+        Ok(entry) => {
+            return (!builder.diagnostics.iter().any(Diagnostic::is_error)).then_some(entry);
+        }
+        Err(ParseError::UnrecognizedToken { token, expected }) => (index(token.0), expected),
+        Err(ParseError::UnrecognizedEof { expected, .. }) => (item.len(), expected),
+        Err(ParseError::ExtraToken { token }) => (index(token.0), Vec::new()),
+        Err(ParseError::InvalidToken { location }) => (index(location), Vec::new()),
+    };
+    builder.diagnostics.push(explain::Failure { text: builder.text, item, at, expected }.explain());
+    None
+}
+
+fn syntax_error(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error("syntax", span, message)
+}
+
+fn slice(text: &str, span: Span) -> &str {
+    &text[span.start as usize..span.end as usize]
+}
+
+fn starts_line(text: &str, at: u32) -> bool {
+    at == 0 || text.as_bytes()[at as usize - 1] == b'\n'
 }
