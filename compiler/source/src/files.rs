@@ -17,6 +17,10 @@ impl Span {
     pub fn to(self, other: Span) -> Span {
         Span { file: self.file, start: self.start.min(other.start), end: self.end.max(other.end) }
     }
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
 }
 
 /// A line and a column, both from 1. Columns count characters.
@@ -45,6 +49,19 @@ impl Sources {
         let line_starts = std::iter::once(0).chain(breaks).collect();
         self.files.push(File { name, text, line_starts });
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// The files have the numbers below this.
+    pub fn count(&self) -> u32 {
+        self.files.len() as u32
+    }
+
+    /// The bytes in the line that holds `offset`.
+    pub(crate) fn line_length(&self, file: FileId, offset: u32) -> usize {
+        let File { text, line_starts, .. } = &self.files[file.0 as usize];
+        let next = line_starts.partition_point(|&start| start <= offset);
+        let end = line_starts.get(next).map_or(text.len(), |&start| start as usize);
+        end - line_starts[next - 1] as usize
     }
 
     pub fn name(&self, file: FileId) -> &str {
