@@ -51,7 +51,7 @@ pub struct Item {
     pub kind: ItemKind,
     /// `pub`
     pub public: bool,
-    /// The comment lines right above the item, without their `--`.
+    /// The comment lines right above the item, without their `--` or `-- |`.
     pub doc: Option<String>,
     pub span: Span,
 }

@@ -82,6 +82,7 @@ pub(crate) fn doc_comment(text: &str, comments: &[Span], mut start: u32) -> Opti
         if comment.end + 1 != start || !starts_line(text, comment.start) {
             break;
         }
+        let line = line.strip_prefix(" |").unwrap_or(line);
         lines.push(line.strip_prefix(' ').unwrap_or(line));
         start = comment.start;
     }

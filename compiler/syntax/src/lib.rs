@@ -12,6 +12,7 @@ mod indentation;
 mod layout;
 pub mod lexer;
 mod operators;
+pub mod print;
 pub mod token;
 
 lalrpop_util::lalrpop_mod!(grammar);
