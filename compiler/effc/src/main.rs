@@ -1,1 +1,56 @@
-fn main() {}
+//! An optimising native compiler for METL, a language with effect handlers.
+
+mod cli;
+mod commands;
+mod failure;
+mod files;
+mod native;
+mod output;
+mod passes;
+mod scratch;
+mod session;
+mod testing;
+
+use clap::Parser;
+use cli::{Cli, Command};
+use failure::{Failure, Outcome};
+use passes::Passes;
+use std::process::ExitCode;
+use std::thread;
+
+/// The passes recurse over terms. Only the pages that they touch take memory.
+const STACK_BYTES: usize = 2 << 30;
+const LEAST_STACK_BYTES: usize = 8 << 20;
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    passes::report_panics_as_bugs();
+    let status = on_large_stack(|| dispatch(&cli)).unwrap_or_else(Failure::report);
+    scratch::remove();
+    ExitCode::from(status)
+}
+
+fn dispatch(cli: &Cli) -> Outcome<u8> {
+    let mut passes = Passes::new(cli.timings);
+    match &cli.command {
+        None => commands::build(&cli.build, &mut passes),
+        Some(Command::Check(check)) => commands::check(check, &mut passes),
+        Some(Command::Run(run)) => commands::run(run, &mut passes),
+        Some(Command::Test(test)) => testing::test(test, &mut passes),
+    }
+}
+
+/// Where the address space is limited, the stack takes at most a quarter of it.
+fn on_large_stack(work: impl Fn() -> Outcome<u8> + Sync) -> Outcome<u8> {
+    let space = rustix::process::getrlimit(rustix::process::Resource::As).current;
+    let mut bytes = space.map_or(STACK_BYTES, |space| STACK_BYTES.min((space / 4) as usize));
+    thread::scope(|scope| {
+        loop {
+            match thread::Builder::new().stack_size(bytes).spawn_scoped(scope, &work) {
+                Ok(worker) => return worker.join().unwrap_or(Err(Failure::Bug)),
+                Err(_) if bytes > LEAST_STACK_BYTES => bytes /= 2,
+                Err(reason) => return Err(Failure::system("cannot start a thread", reason)),
+            }
+        }
+    })
+}

@@ -1,1 +1,0 @@
-//! An optimising native compiler for METL, a language with effect handlers.

@@ -1,0 +1,143 @@
+//! Finds and parses the main file and everything that it imports.
+
+use effc_source::{Diagnostic, FileId, Sources};
+use effc_syntax::ast::{self, Ident};
+use std::collections::HashSet;
+
+/// The modules of the standard library: their names and texts.
+pub const LIBRARY: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
+
+const PRELUDE: &str = "Prelude";
+const MAIN: &str = "Main";
+
+/// A file as it was saved.
+pub struct File {
+    /// As diagnostics show it. Two files of one name are the same file.
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+/// Gives the front end the user's modules.
+pub trait Loader {
+    /// The file at a path such as `Text/Json.me` in the first folder that has it, or the reason
+    /// why that file cannot be read.
+    fn load(&self, path: &str) -> Option<Result<File, String>>;
+
+    /// The names of the modules that `load` would find, for suggestions.
+    fn modules(&self) -> Vec<String>;
+}
+
+pub(crate) struct Module {
+    pub name: String,
+    pub ast: ast::Module,
+    pub file: FileId,
+    pub in_library: bool,
+}
+
+/// The modules in dependency order, or nothing if some cannot be had.
+pub(crate) fn load(
+    main: File,
+    loader: &dyn Loader,
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Vec<Module>> {
+    let (seen, path, modules) = Default::default();
+    let mut graph = Graph { loader, sources, diagnostics, seen, path, modules, complete: true };
+    let prelude = library_file(PRELUDE).expect("the standard library has a prelude");
+    graph.visit(PRELUDE, prelude, true);
+    graph.visit(MAIN, main, false);
+    graph.complete.then_some(graph.modules)
+}
+
+fn library_file(module: &str) -> Option<File> {
+    let (_, text) = LIBRARY.iter().find(|(name, _)| *name == module)?;
+    Some(File { name: format!("<std>/{}", relative_path(module)), bytes: text.as_bytes().to_vec() })
+}
+
+fn relative_path(module: &str) -> String {
+    format!("{}.me", module.replace('.', "/"))
+}
+
+struct Graph<'a> {
+    loader: &'a dyn Loader,
+    sources: &'a mut Sources,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    /// The names of the files that have been visited.
+    seen: HashSet<String>,
+    /// The imports that are being followed, outermost first, each with the file it stands in.
+    path: Vec<(String, Ident)>,
+    modules: Vec<Module>,
+    complete: bool,
+}
+
+impl Graph<'_> {
+    fn visit(&mut self, name: &str, source: File, in_library: bool) {
+        if !self.seen.insert(source.name.clone()) {
+            return;
+        }
+        let file = match self.sources.add_bytes(source.name.clone(), &source.bytes) {
+            Ok(file) => file,
+            Err(error) => return self.fail(*error),
+        };
+        let (ast, errors) = effc_syntax::parse(file, self.sources.text(file));
+        self.diagnostics.extend(errors);
+        self.complete &= !ast.incomplete;
+        for import in &ast.imports {
+            self.path.push((source.name.clone(), import.module.clone()));
+            self.follow(&import.module, &source.name, in_library);
+            self.path.pop();
+        }
+        self.modules.push(Module { name: name.to_owned(), ast, file, in_library });
+    }
+
+    /// A file that is named as a library module can still import that module.
+    fn follow(&mut self, module: &Ident, importer: &str, from_library: bool) {
+        let own = if from_library { None } else { self.loader.load(&relative_path(&module.text)) };
+        let (file, in_library) = match (own, library_file(&module.text)) {
+            (Some(Ok(own)), Some(standard)) if own.name == importer => (standard, true),
+            (Some(Ok(own)), _) => (own, false),
+            (None, Some(standard)) => (standard, true),
+            (Some(Err(reason)), _) => {
+                return self.fail(Diagnostic::error("unreadable-module", module.span, reason));
+            }
+            (None, None) => return self.fail(self.missing(module)),
+        };
+        match self.path.iter().position(|(name, _)| *name == file.name) {
+            Some(start) => self.fail(cycle(module, &self.path[start..self.path.len() - 1])),
+            None => self.visit(&module.text, file, in_library),
+        }
+    }
+
+    fn missing(&self, Ident { text, span }: &Ident) -> Diagnostic {
+        let mut known = self.loader.modules();
+        known.extend(LIBRARY.iter().map(|(name, _)| name.to_string()));
+        let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_lowercase();
+        let distance = |name: &String| strsim::osa_distance(&last(name), &last(text));
+        let nearest =
+            known.iter().min_by_key(|name| (distance(name), strsim::osa_distance(name, text)));
+        let mut error =
+            Diagnostic::error("unknown-module", *span, format!("there is no module `{text}`"));
+        if let Some(name) = nearest.filter(|name| distance(name) <= last(text).len().div_ceil(4)) {
+            error = error.hint(format!("did you mean `{name}`?"));
+        }
+        let path = relative_path(text);
+        error.hint(format!(
+            "`{path}` is not beside the main file, in a `-I` folder or in the library"
+        ))
+    }
+
+    fn fail(&mut self, error: Diagnostic) {
+        self.diagnostics.push(error);
+        self.complete = false;
+    }
+}
+
+/// The import of `last` closes a cycle with the `earlier` imports.
+fn cycle(last: &Ident, earlier: &[(String, Ident)]) -> Diagnostic {
+    let imports = earlier.iter().map(|(_, import)| import);
+    let names: Vec<&str> = imports.clone().chain([last]).map(|import| &*import.text).collect();
+    let message = format!("the imports form a cycle: {} -> {}", last.text, names.join(" -> "));
+    let error = Diagnostic::error("import-cycle", last.span, message)
+        .hint("move what the modules share into one that imports neither");
+    imports.fold(error, |error, import| error.label(import.span, "part of the cycle"))
+}
