@@ -1,0 +1,80 @@
+//! How each function is called.
+
+use crate::build::{Build, Type};
+use effc_ssa::{Callee, Function, Program, Rep, Style, Terminator};
+use inkwell::types::{BasicMetadataTypeEnum, BasicType, FunctionType};
+
+/// LLVM's numbers for calling conventions.
+const FAST: u32 = 8;
+pub const TAIL: u32 = 18;
+
+#[derive(Clone, Copy)]
+pub struct Signature<'c> {
+    pub ty: FunctionType<'c>,
+    pub convention: u32,
+    /// How many results the function returns itself. The others go through a global buffer.
+    pub returned: usize,
+    pub results: usize,
+}
+
+impl<'c> Signature<'c> {
+    fn new(b: &Build<'c>, convention: u32, parameters: &[Type<'c>], results: &[Type<'c>]) -> Self {
+        let parameters: Vec<BasicMetadataTypeEnum> =
+            parameters.iter().map(|&ty| ty.into()).collect();
+        let ty = match results {
+            [] => b.context.void_type().fn_type(&parameters, false),
+            [result] => result.fn_type(&parameters, false),
+            _ => b.context.struct_type(results, false).fn_type(&parameters, false),
+        };
+        Signature { ty, convention, returned: results.len(), results: results.len() }
+    }
+
+    /// For a closure's code, or segmented code, which takes the stack pointer first.
+    pub fn of_words(b: &Build<'c>, style: Style, arguments: usize) -> Self {
+        let stack_pointer = (style == Style::Segmented).then_some(b.ptr);
+        let parameters: Vec<_> = stack_pointer.into_iter().chain(vec![b.i64; arguments]).collect();
+        Signature::new(b, TAIL, &parameters, &[b.i64])
+    }
+}
+
+/// The signature of each function of the program.
+pub fn signatures<'c>(b: &Build<'c>, program: &Program, registers: usize) -> Vec<Signature<'c>> {
+    let mut in_tail_call = vec![false; program.functions.len()];
+    for (caller, function) in program.functions.iter().enumerate() {
+        for block in &function.blocks {
+            if let Terminator::TailCall(callee, ..) = block.terminator {
+                in_tail_call[caller] = true;
+                if let Callee::Function(callee) = callee {
+                    in_tail_call[callee.index()] = true;
+                }
+            }
+        }
+    }
+    let signature = |(function, in_tail_call): (&Function, bool)| {
+        let parameters = &function.blocks[0].parameters;
+        if function.class.is_some() || function.style == Style::Segmented {
+            return Signature::of_words(b, function.style, parameters.len());
+        }
+        let parameters: Vec<_> = parameters
+            .iter()
+            .map(|value| machine_type(b, function.values[value.index()].rep))
+            .collect();
+        let results = function.results.len();
+        if in_tail_call {
+            // Words, so that the results of any two such functions agree.
+            let returned = vec![b.i64; results.min(registers)];
+            return Signature { results, ..Signature::new(b, TAIL, &parameters, &returned) };
+        }
+        let results: Vec<_> = function.results.iter().map(|&rep| machine_type(b, rep)).collect();
+        Signature::new(b, FAST, &parameters, &results)
+    };
+    program.functions.iter().zip(in_tail_call).map(signature).collect()
+}
+
+pub fn machine_type<'c>(b: &Build<'c>, rep: Rep) -> Type<'c> {
+    match rep {
+        Rep::Int | Rep::Tag => b.i64,
+        Rep::Float => b.f64,
+        Rep::Ref | Rep::Slot => b.ptr,
+    }
+}

@@ -1,0 +1,181 @@
+//! Structural comparison and hashing, without recursion.
+
+use crate::fail::{self, Place};
+use crate::value::{Items, Value};
+use alloc::vec::Vec;
+use core::cmp::Ordering::{self, Equal, Greater, Less};
+use effc_layout::{Kind, Rep, Word, constructor};
+
+/// The items that are left of two objects, and their order if all those are equal.
+type Rest = (Items, Items, Ordering);
+
+static mut COMPARING: Vec<Rest> = Vec::new();
+static mut HASHING: Vec<Items> = Vec::new();
+
+unsafe fn refuse(place: Place) -> ! {
+    fail::stop(place, &[b"cannot compare functions"])
+}
+
+/// `-0.0` equals `0.0`, and NaN equals itself and is the greatest.
+fn total_order(left: f64, right: f64) -> Ordering {
+    left.partial_cmp(&right).unwrap_or_else(|| left.is_nan().cmp(&right.is_nan()))
+}
+
+/// Compares two references but for their items, which it gives if they are to decide.
+unsafe fn outside(place: Place, left: Value, right: Value) -> Result<Rest, Ordering> {
+    if !left.is_object() || !right.is_object() {
+        return Err(left.number().cmp(&right.number()));
+    }
+    match left.layout().kind {
+        Kind::Data if left.number() != right.number() => Err(left.number().cmp(&right.number())),
+        Kind::Data => Ok((left.items(), right.items(), Equal)),
+        Kind::String | Kind::Bytes => Err(left.bytes().cmp(right.bytes())),
+        Kind::Array => Ok((left.items(), right.items(), left.length().cmp(&right.length()))),
+        _ => refuse(place),
+    }
+}
+
+/// `None` means that the first floats to differ are unordered, which they never are if `total`.
+pub unsafe fn compare(
+    place: Place,
+    rep: Rep,
+    mut left: Value,
+    mut right: Value,
+    total: bool,
+) -> Option<Ordering> {
+    let mut rep = rep;
+    COMPARING.clear();
+    loop {
+        let order = match rep {
+            Rep::Int => (left.0 as i64).cmp(&(right.0 as i64)),
+            Rep::Float if total => total_order(left.to_float(), right.to_float()),
+            Rep::Float => left.to_float().partial_cmp(&right.to_float())?,
+            Rep::Ref => {
+                outside(place, left, right).map(|rest| COMPARING.push(rest)).err().unwrap_or(Equal)
+            }
+        };
+        if order != Equal {
+            return Some(order);
+        }
+        ((rep, left), (_, right)) = loop {
+            let Some((lefts, rights, tie)) = COMPARING.last_mut() else { return Some(Equal) };
+            let next = lefts.next().zip(rights.next());
+            if next.is_none() && *tie != Equal {
+                return Some(*tie);
+            }
+            // Nothing is kept for a last item, so a list takes no room.
+            if lefts.remaining == 0 && *tie == Equal {
+                COMPARING.pop();
+            }
+            if let Some(pair) = next {
+                break pair;
+            }
+        };
+    }
+}
+
+/// -1, 0 or 1 as a float, or NaN for no order.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_relate(place: Place, left: Value, right: Value) -> Value {
+    let order = compare(place, Rep::Ref, left, right, false);
+    Value::from_float(order.map_or(f64::NAN, |order| f64::from(order as i8)))
+}
+
+/// As `effc_relate`, for a caller that asks only whether the result is 0.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_differ(place: Place, left: Value, right: Value) -> Value {
+    if left.is_object() && matches!(left.layout().kind, Kind::String | Kind::Bytes) {
+        return Value::from_float(if left.bytes() == right.bytes() { 0.0 } else { 1.0 });
+    }
+    effc_relate(place, left, right)
+}
+
+fn order_tag(order: Ordering) -> Value {
+    Value::tag(match order {
+        Less => constructor::LESS,
+        Equal => constructor::EQUAL,
+        Greater => constructor::GREATER,
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_order(place: Place, left: Value, right: Value) -> Value {
+    order_tag(compare(place, Rep::Ref, left, right, true).unwrap_or(Equal))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn effc_order_floats(left: Value, right: Value) -> Value {
+    order_tag(total_order(left.to_float(), right.to_float()))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_string_equal(left: Value, right: Value) -> Value {
+    Value::boolean(left.bytes() == right.bytes())
+}
+
+/// Multiplies by 2^64 over the golden ratio, and folds the high half of the product into the low.
+fn mix(state: Word, word: Word) -> Word {
+    let product = u128::from(state ^ word) * 0x9e37_79b9_7f4a_7c15;
+    product as Word ^ (product >> 64) as Word
+}
+
+fn mix_bytes(state: Word, bytes: &[u8]) -> Word {
+    let (words, rest) = bytes.as_chunks();
+    let last = rest.iter().fold(0, |word, &byte| word << 8 | Word::from(byte));
+    let words = words.iter().map(|&word| Word::from_le_bytes(word));
+    words.chain([last]).fold(mix(state, bytes.len() as Word), mix)
+}
+
+/// The same bits for floats that `compare` finds equal.
+fn canonical(float: f64) -> Word {
+    if float.is_nan() { f64::NAN.to_bits() } else { (float + 0.0).to_bits() }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_hash(mut rep: Rep, mut value: Value) -> Word {
+    // The first digits of pi.
+    const SEED: Word = 0x243f_6a88_85a3_08d3;
+    let mut state = SEED;
+    loop {
+        state = match rep {
+            Rep::Float => mix(state, canonical(value.to_float())),
+            Rep::Ref if value.is_object() => match value.layout().kind {
+                Kind::String | Kind::Bytes => mix_bytes(state, value.bytes()),
+                Kind::Data | Kind::Array => {
+                    let items = value.items();
+                    HASHING.extend(Some(items).filter(|items| items.remaining > 0));
+                    mix(state, (items.remaining << 16 | value.number()) as Word)
+                }
+                _ => refuse(fail::NOWHERE),
+            },
+            _ => mix(state, value.0),
+        };
+        let Some(items) = HASHING.last_mut() else { return mix(state, SEED) };
+        (rep, value) = items.next().unwrap_unchecked();
+        if items.remaining == 0 {
+            HASHING.pop();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn floats_that_are_equal_in_the_total_order_hash_alike() {
+        for (left, right) in [(0.0, -0.0), (f64::NAN, -f64::NAN)] {
+            assert_eq!(total_order(left, right), Equal);
+            assert_eq!(canonical(left), canonical(right));
+        }
+        assert_eq!(total_order(f64::NAN, f64::INFINITY), Greater);
+        assert_eq!(total_order(-1.0, f64::NAN), Less);
+    }
+
+    #[test]
+    fn hashes_of_bytes_see_every_byte_and_the_length() {
+        let texts: [&[u8]; 6] = [b"", b"\0", b"\0\0", b"abcdefgh", b"abcdefghi", b"abcdefghj"];
+        let hashes: std::collections::HashSet<_> = texts.map(|text| mix_bytes(1, text)).into();
+        assert_eq!(hashes.len(), texts.len());
+    }
+}

@@ -1,0 +1,73 @@
+//! The process: its arguments, environment and clocks, and the ways it ends.
+
+use super::status::{NOTHING, c_text, record_bytes};
+use super::text::decode;
+use crate::compare::compare;
+use crate::fail::{self, Place};
+use crate::show::show;
+use crate::start::{self, ARGUMENTS};
+use crate::value::Value;
+use core::cmp::Ordering;
+use core::ffi::CStr;
+use effc_layout::Rep;
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_panic(place: Place, _: Rep, message: Value) -> ! {
+    fail::stop(place, &[message.bytes()])
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_assert(place: Place, condition: Value) -> Value {
+    if condition != Value::boolean(true) {
+        fail::stop(place, &[b"assertion failed"]);
+    }
+    Value::UNIT
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_assert_eq(place: Place, rep: Rep, left: Value, right: Value) -> Value {
+    if compare(place, rep, left, right, true) != Some(Ordering::Equal) {
+        fail::stop(
+            place,
+            &[b"assertion failed: ", &show(rep, left).0, b" /= ", &show(rep, right).0],
+        );
+    }
+    Value::UNIT
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_exit(_: Rep, status: i64) -> ! {
+    start::exit((status as u8).into())
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_argument_count() -> usize {
+    ARGUMENTS.len()
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_argument(index: usize) -> Value {
+    decode(ARGUMENTS.get(index).map_or(b"", |&argument| CStr::from_ptr(argument).to_bytes()))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_environment_get(name: Value) -> Value {
+    let value = c_text(name).and_then(|name| start::environment(name).ok_or(NOTHING));
+    record_bytes(value.map(|value| Value::from_bytes(value)))
+}
+
+unsafe fn nanoseconds(clock: libc::clockid_t) -> i64 {
+    let mut time: libc::timespec = core::mem::zeroed();
+    libc::clock_gettime(clock, &mut time);
+    time.tv_sec.wrapping_mul(1_000_000_000).wrapping_add(time.tv_nsec)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_clock_monotonic() -> i64 {
+    nanoseconds(libc::CLOCK_MONOTONIC)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_clock_real() -> i64 {
+    nanoseconds(libc::CLOCK_REALTIME)
+}
