@@ -31,37 +31,30 @@ unsafe fn outside(place: Place, left: Value, right: Value) -> Result<Rest, Order
         Kind::Data => Ok((left.items(), right.items(), Equal)),
         Kind::String | Kind::Bytes => Err(left.bytes().cmp(right.bytes())),
         Kind::Array => Ok((left.items(), right.items(), left.length().cmp(&right.length()))),
+        Kind::Cell | Kind::Region | Kind::Descriptor => Err(left.0.cmp(&right.0)),
         _ => refuse(place),
     }
 }
 
-/// `None` means that the first floats to differ are unordered, which they never are if `total`.
-pub unsafe fn compare(
-    place: Place,
-    rep: Rep,
-    mut left: Value,
-    mut right: Value,
-    total: bool,
-) -> Option<Ordering> {
-    let mut rep = rep;
+/// The total order of `compare`.
+pub unsafe fn compare(place: Place, mut rep: Rep, mut left: Value, mut right: Value) -> Ordering {
     COMPARING.clear();
     loop {
         let order = match rep {
             Rep::Int => (left.0 as i64).cmp(&(right.0 as i64)),
-            Rep::Float if total => total_order(left.to_float(), right.to_float()),
-            Rep::Float => left.to_float().partial_cmp(&right.to_float())?,
+            Rep::Float => total_order(left.to_float(), right.to_float()),
             Rep::Ref => {
                 outside(place, left, right).map(|rest| COMPARING.push(rest)).err().unwrap_or(Equal)
             }
         };
         if order != Equal {
-            return Some(order);
+            return order;
         }
         ((rep, left), (_, right)) = loop {
-            let Some((lefts, rights, tie)) = COMPARING.last_mut() else { return Some(Equal) };
+            let Some((lefts, rights, tie)) = COMPARING.last_mut() else { return Equal };
             let next = lefts.next().zip(rights.next());
             if next.is_none() && *tie != Equal {
-                return Some(*tie);
+                return *tie;
             }
             // Nothing is kept for a last item, so a list takes no room.
             if lefts.remaining == 0 && *tie == Equal {
@@ -74,18 +67,17 @@ pub unsafe fn compare(
     }
 }
 
-/// -1, 0 or 1 as a float, or NaN for no order.
+/// -1, 0 or 1.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn effc_relate(place: Place, left: Value, right: Value) -> Value {
-    let order = compare(place, Rep::Ref, left, right, false);
-    Value::from_float(order.map_or(f64::NAN, |order| f64::from(order as i8)))
+unsafe extern "C" fn effc_relate(place: Place, left: Value, right: Value) -> i64 {
+    compare(place, Rep::Ref, left, right) as i64
 }
 
 /// As `effc_relate`, for a caller that asks only whether the result is 0.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn effc_differ(place: Place, left: Value, right: Value) -> Value {
+unsafe extern "C" fn effc_differ(place: Place, left: Value, right: Value) -> i64 {
     if left.is_object() && matches!(left.layout().kind, Kind::String | Kind::Bytes) {
-        return Value::from_float(if left.bytes() == right.bytes() { 0.0 } else { 1.0 });
+        return (left.bytes() != right.bytes()).into();
     }
     effc_relate(place, left, right)
 }
@@ -100,7 +92,7 @@ fn order_tag(order: Ordering) -> Value {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_order(place: Place, left: Value, right: Value) -> Value {
-    order_tag(compare(place, Rep::Ref, left, right, true).unwrap_or(Equal))
+    order_tag(compare(place, Rep::Ref, left, right))
 }
 
 #[unsafe(no_mangle)]
@@ -132,7 +124,7 @@ fn canonical(float: f64) -> Word {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn effc_hash(mut rep: Rep, mut value: Value) -> Word {
+unsafe extern "C" fn effc_hash(place: Place, mut rep: Rep, mut value: Value) -> Word {
     // The first digits of pi.
     const SEED: Word = 0x243f_6a88_85a3_08d3;
     let mut state = SEED;
@@ -146,7 +138,8 @@ unsafe extern "C" fn effc_hash(mut rep: Rep, mut value: Value) -> Word {
                     HASHING.extend(Some(items).filter(|items| items.remaining > 0));
                     mix(state, (items.remaining << 16 | value.number()) as Word)
                 }
-                _ => refuse(fail::NOWHERE),
+                Kind::Cell | Kind::Region | Kind::Descriptor => mix(state, value.0),
+                _ => refuse(place),
             },
             _ => mix(state, value.0),
         };

@@ -36,7 +36,7 @@ unsafe extern "C" fn effc_division_by_zero(place: Place) -> ! {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_cyclic_value(place: Place, name: *const c_char) -> ! {
-    stop(place, &[b"the value of `", CStr::from_ptr(name).to_bytes(), b"` depends on itself"])
+    stop(place, &[b"the value `", CStr::from_ptr(name).to_bytes(), b"` needs itself"])
 }
 
 const OUT_OF_RANGE: &[u8] = b" is out of range for length ";

@@ -308,7 +308,8 @@ unsafe extern "C" fn effc_lookup(effect: usize, operation: usize) -> Value {
                 MarkKind::Masks => hidden += mark.amount,
                 _ if hidden > 0 => hidden -= 1,
                 _ => {
-                    return (*Value((*segment).subject).fields().add(mark.amount + operation)).dup();
+                    return (*Value((*segment).subject).fields().add(mark.amount + operation))
+                        .dup();
                 }
             }
             next = next.add(1);

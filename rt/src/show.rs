@@ -1,6 +1,6 @@
 //! Writes a value as it is typed, without recursion.
 
-use crate::fail;
+use crate::fail::{self, Place};
 use crate::output::Decimal;
 use crate::start::PROGRAM;
 use crate::value::{Items, Value};
@@ -65,8 +65,8 @@ enum Rest {
     List(Value),
 }
 
-#[derive(Default)]
 struct Writer {
+    place: Place,
     text: Text,
     rest: Vec<Rest>,
 }
@@ -130,7 +130,10 @@ impl Writer {
                 self.open(b"Array.fromList [", b"]");
                 self.rest.push(Rest::Separated(object.items(), true));
             }
-            _ => fail::stop(fail::NOWHERE, &[b"cannot show a function"]),
+            Kind::Cell => self.text.add(b"<ref>"),
+            Kind::Region => self.text.add(b"<capability>"),
+            Kind::Descriptor => self.text.add(b"<descriptor>"),
+            _ => fail::stop(self.place, &[b"cannot show a function"]),
         }
     }
 
@@ -205,8 +208,8 @@ impl Writer {
     }
 }
 
-pub unsafe fn show(rep: Rep, value: Value) -> Text {
-    let mut writer = Writer::default();
+pub unsafe fn show(place: Place, rep: Rep, value: Value) -> Text {
+    let mut writer = Writer { place, text: Text::default(), rest: Vec::new() };
     writer.begin((rep, value), false);
     while let Some(rest) = writer.rest.pop() {
         if let Some((part, is_argument)) = writer.advance(rest) {
@@ -217,10 +220,10 @@ pub unsafe fn show(rep: Rep, value: Value) -> Text {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn effc_show(rep: Rep, value: Value) -> Value {
+unsafe extern "C" fn effc_show(place: Place, rep: Rep, value: Value) -> Value {
     match rep {
         Rep::Int => Value::string(&Decimal::new(value.0 as i64)),
-        _ => Value::string(&show(rep, value).0),
+        _ => Value::string(&show(place, rep, value).0),
     }
 }
 

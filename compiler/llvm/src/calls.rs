@@ -115,11 +115,11 @@ impl<'c> Body<'_, 'c> {
     pub fn tail_call(&self, callee: Callee, arguments: &[Word<'c>]) {
         let all: Vec<_> = self.top().into_iter().chain(arguments.iter().copied()).collect();
         self.dispatch(callee, arguments, |signature, code| {
-            debug_assert_eq!((signature.convention, self.signature.convention), (TAIL, TAIL));
-            if signature.results == self.signature.results {
+            let guaranteed = signature.convention == TAIL && self.signature.convention == TAIL;
+            if guaranteed && signature.results == self.signature.results {
                 return self.unit.jump_to(signature, code, &all);
             }
-            // The results differ only if nothing looks at them.
+            // This call is on no cycle. The number of results differs only if none is looked at.
             let mut results = self.unit.results_of(signature, code, &all);
             results.resize(self.signature.results, self.b.word(0));
             self.leave(&results);

@@ -9,6 +9,7 @@ mod link;
 mod memory;
 mod primitives;
 mod segments;
+mod sequences;
 mod signature;
 mod startup;
 mod state;

@@ -12,7 +12,6 @@ use inkwell::attributes::AttributeLoc;
 use inkwell::types::BasicType;
 use inkwell::values::{InstructionOpcode as Opcode, IntValue};
 use inkwell::{FloatPredicate, IntPredicate};
-use std::mem::offset_of;
 
 impl<'c> Body<'_, 'c> {
     /// `of` holds the arguments, and the result is read as `ty`.
@@ -51,16 +50,9 @@ impl<'c> Body<'_, 'c> {
             Primitive::CharToInt => self.char_to_int(of[0]),
             Primitive::IntToChar => self.int_to_char(of[0]),
             Primitive::ArrayLength | Primitive::ByteLength => self.length(of[0]),
-            Primitive::ArrayGet => {
-                self.check_index(of[0], of[1], span);
-                b.load(ty, self.item(b.i64, of[0], of[1]), Memory::Element)
-            }
+            Primitive::ArrayGet => self.item(ty, of, span),
             Primitive::ArraySet => self.array_set(of, stored(2), span),
-            Primitive::ByteGet => {
-                self.check_index(of[0], of[1], span);
-                let byte = b.context.i8_type().into();
-                b.widen(b.load(byte, self.item(byte, of[0], of[1]), Memory::Element))
-            }
+            Primitive::ByteGet => b.widen(self.item(b.context.i8_type().into(), of, span)),
             Primitive::NewRef => {
                 unit.call("new_ref", &[b.word(runtime_rep(stored(1)) as u64), of[0], of[1]])
             }
@@ -85,11 +77,13 @@ impl<'c> Body<'_, 'c> {
             }
             Primitive::Runtime(function) => {
                 let place = function.located.then(|| unit.place(span));
+                let rep_of_items = reps.first().copied();
                 let reps = reps.iter().map(|&rep| b.word(runtime_rep(rep) as u64));
                 let all: Vec<_> = place.into_iter().chain(reps).chain(of.iter().copied()).collect();
-                unit.call(&function.name, &all)
+                let call = || unit.call(&function.name, &all);
+                self.in_place(&function.name, rep_of_items, of, call)
             }
-            Primitive::C(function) => self.call_c(function, of, span),
+            Primitive::C(function) => self.call_c(function, of),
         }
     }
 
@@ -188,10 +182,9 @@ impl<'c> Body<'_, 'c> {
         } else if !reps.contains(&Rep::Ref) || is_equality && reps.contains(&Rep::Tag) {
             b.compare(on_ints, of[0], of[1])
         } else {
-            // The runtime gives -1, 0 or 1 as a float, or NaN if the two are unordered.
             let name = if is_equality { "differ" } else { "relate" };
             let sign = self.unit.call(name, &[self.unit.place(span), of[0], of[1]]);
-            b.raw.build_float_compare(on_floats, b.float(sign), b.float(b.word(0)), "").built()
+            b.compare(on_ints, sign, b.word(0))
         }
     }
 
@@ -208,42 +201,7 @@ impl<'c> Body<'_, 'c> {
         b.select(b.compare(IntPredicate::SLT, of[0], of[1]), unit.tag(ConId::LESS), not_less)
     }
 
-    fn length(&self, sequence: Word<'c>) -> Word<'c> {
-        let length = self.b.offset(sequence, offset_of!(Sequence, length));
-        let length = self.b.load(self.b.i64, length, Memory::Length);
-        self.b.bound(length, i64::MAX as u64);
-        length
-    }
-
-    fn item(&self, ty: Type<'c>, sequence: Word<'c>, index: Word<'c>) -> Word<'c> {
-        self.b.index(ty, self.b.offset(sequence, size_of::<Sequence>()), index)
-    }
-
-    fn check_index(&self, sequence: Word<'c>, index: Word<'c>, span: Span) {
-        let length = self.length(sequence);
-        self.b.require(self.b.compare(IntPredicate::ULT, index, length), || {
-            self.unit.runtime(
-                "bad_index",
-                Behaviour::Stops,
-                &[self.unit.place(span), index, length],
-            );
-        });
-    }
-
-    fn array_set(&self, of: &[Word<'c>], rep: Rep, span: Span) -> Word<'c> {
-        let b = self.b;
-        let (array, index) = (b.pointer(of[0]).into(), of[1]);
-        self.check_index(array, index, span);
-        let copy = || {
-            let copy = b.pointer(self.unit.runtime("unshare_array", Behaviour::Cold, &[array]));
-            [copy.into()]
-        };
-        let [array] = b.choose(self.heap.is_unique(array), Odds::AlmostAlways, || [array], copy);
-        self.heap.replace(self.item(b.i64, array, index), of[2], rep, Memory::Element);
-        array
-    }
-
-    fn call_c(&self, function: &CFunction, of: &[Word<'c>], span: Span) -> Word<'c> {
+    fn call_c(&self, function: &CFunction, of: &[Word<'c>]) -> Word<'c> {
         let (b, unit) = (self.b, self.unit);
         let pending = b.load(b.i64, unit.runtime_variable("pending_output", 1), Memory::Global);
         b.when(b.not_zero(pending), Odds::AlmostNever, || {
@@ -268,7 +226,7 @@ impl<'c> Body<'_, 'c> {
         match function.result {
             CType::Bool => unit.boolean(b.not_zero(result)),
             CType::Char => unit.call("char_from_c", &[b.widen(result)]),
-            CType::String => unit.call("string_from_c", &[unit.place(span), result]),
+            CType::String => unit.call("string_from_c", &[result]),
             _ => result,
         }
     }

@@ -3,6 +3,7 @@
 use crate::build::{Build, Type};
 use effc_ssa::{Callee, Function, Program, Rep, Style, Terminator};
 use inkwell::types::{BasicMetadataTypeEnum, BasicType, FunctionType};
+use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
 /// LLVM's numbers for calling conventions.
 const FAST: u32 = 8;
@@ -37,20 +38,37 @@ impl<'c> Signature<'c> {
     }
 }
 
-/// The signature of each function of the program.
-pub fn signatures<'c>(b: &Build<'c>, program: &Program, registers: usize) -> Vec<Signature<'c>> {
-    let mut in_tail_call = vec![false; program.functions.len()];
-    for (caller, function) in program.functions.iter().enumerate() {
+/// Whether each function is on a cycle of tail calls. Any other chain of them is of bounded length,
+/// so it may use ordinary calls, which are cheaper and which LLVM optimises better.
+fn on_tail_cycle(program: &Program) -> Vec<bool> {
+    let functions = program.functions.len();
+    // Each class is a node too, after the functions.
+    let node = |callee| match callee {
+        Callee::Function(function) => function.0,
+        Callee::Closure(class) => functions as u32 + class.0,
+    };
+    let mut edges = Vec::new();
+    for (caller, function) in (0..).zip(&program.functions) {
+        edges.extend(function.class.map(|class| (node(Callee::Closure(class)), caller)));
         for block in &function.blocks {
             if let Terminator::TailCall(callee, ..) = block.terminator {
-                in_tail_call[caller] = true;
-                if let Callee::Function(callee) = callee {
-                    in_tail_call[callee.index()] = true;
-                }
+                edges.push((caller, node(callee)));
             }
         }
     }
-    let signature = |(function, in_tail_call): (&Function, bool)| {
+    let graph = DiGraph::<(), ()>::from_edges(edges);
+    let mut on_cycle = vec![false; functions + program.classes.len()];
+    for component in kosaraju_scc(&graph) {
+        if component.len() > 1 || graph.contains_edge(component[0], component[0]) {
+            component.iter().for_each(|node| on_cycle[node.index()] = true);
+        }
+    }
+    on_cycle
+}
+
+/// The signature of each function of the program.
+pub fn signatures<'c>(b: &Build<'c>, program: &Program, registers: usize) -> Vec<Signature<'c>> {
+    let signature = |(function, on_cycle): (&Function, bool)| {
         let parameters = &function.blocks[0].parameters;
         if function.class.is_some() || function.style == Style::Segmented {
             return Signature::of_words(b, function.style, parameters.len());
@@ -60,7 +78,7 @@ pub fn signatures<'c>(b: &Build<'c>, program: &Program, registers: usize) -> Vec
             .map(|value| machine_type(b, function.values[value.index()].rep))
             .collect();
         let results = function.results.len();
-        if in_tail_call {
+        if on_cycle {
             // Words, so that the results of any two such functions agree.
             let returned = vec![b.i64; results.min(registers)];
             return Signature { results, ..Signature::new(b, TAIL, &parameters, &returned) };
@@ -68,7 +86,7 @@ pub fn signatures<'c>(b: &Build<'c>, program: &Program, registers: usize) -> Vec
         let results: Vec<_> = function.results.iter().map(|&rep| machine_type(b, rep)).collect();
         Signature::new(b, FAST, &parameters, &results)
     };
-    program.functions.iter().zip(in_tail_call).map(signature).collect()
+    program.functions.iter().zip(on_tail_cycle(program)).map(signature).collect()
 }
 
 pub fn machine_type<'c>(b: &Build<'c>, rep: Rep) -> Type<'c> {

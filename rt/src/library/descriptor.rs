@@ -10,7 +10,7 @@ use effc_layout::{Header, STATIC_COUNT, builtin};
 const CLOSED: c_int = -1;
 /// How much is read ahead for lines, and the most that one call reads.
 const READ_AHEAD: usize = 16 << 10;
-const LARGEST_READ: usize = 1 << 20;
+const LARGEST_READ: usize = 64 << 10;
 
 #[repr(C)]
 pub struct Descriptor {
@@ -127,7 +127,8 @@ unsafe extern "C" fn effc_file_open(path: Value, mode: i64) -> Value {
     let flags = match mode {
         0 => libc::O_RDONLY,
         1 => libc::O_WRONLY | libc::O_CREAT | libc::O_TRUNC,
-        _ => libc::O_WRONLY | libc::O_CREAT | libc::O_APPEND,
+        2 => libc::O_WRONLY | libc::O_CREAT | libc::O_APPEND,
+        _ => return record_descriptor(Err(libc::EINVAL)),
     };
     let open = |path: &core::ffi::CStr| {
         retry(|| libc::open(path.as_ptr(), flags | libc::O_CLOEXEC, 0o666))

@@ -7,7 +7,6 @@ use crate::fail::{self, Place};
 use crate::show::show;
 use crate::start::{self, ARGUMENTS};
 use crate::value::Value;
-use core::cmp::Ordering;
 use core::ffi::CStr;
 use effc_layout::Rep;
 
@@ -26,10 +25,15 @@ unsafe extern "C" fn effc_assert(place: Place, condition: Value) -> Value {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_assert_eq(place: Place, rep: Rep, left: Value, right: Value) -> Value {
-    if compare(place, rep, left, right, true) != Some(Ordering::Equal) {
+    if compare(place, rep, left, right).is_ne() {
         fail::stop(
             place,
-            &[b"assertion failed: ", &show(rep, left).0, b" /= ", &show(rep, right).0],
+            &[
+                b"assertion failed: ",
+                &show(place, rep, left).0,
+                b" /= ",
+                &show(place, rep, right).0,
+            ],
         );
     }
     Value::UNIT

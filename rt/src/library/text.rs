@@ -76,11 +76,8 @@ unsafe extern "C" fn effc_string_to_bytes(string: Value) -> Value {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn effc_string_from_c(place: Place, text: *const c_char) -> Value {
-    if text.is_null() {
-        fail::stop(place, &[b"a C function gave a null pointer for a string"]);
-    }
-    decode(CStr::from_ptr(text).to_bytes())
+unsafe extern "C" fn effc_string_from_c(text: *const c_char) -> Value {
+    decode(if text.is_null() { b"" } else { CStr::from_ptr(text).to_bytes() })
 }
 
 #[unsafe(no_mangle)]

@@ -119,7 +119,7 @@ impl Builder {
     }
 
     pub fn print(&mut self, value: Operand, rep: Rep) {
-        let show = Op::Primitive(Primitive::from_spelling("show"), vec![rep]);
+        let show = Op::Primitive(Primitive::from_spelling("show@"), vec![rep]);
         let [text] = self.op(show, &[value], [Rep::Ref]);
         self.primitive(Primitive::from_spelling("println"), &[text], Rep::Tag);
         self.op(Op::Drop, &[text], []);

@@ -53,6 +53,9 @@ fn tail_calls_pass_on_more_results_than_fit_in_registers() {
     b.tail_call(inner, &[1, 2, 3, 4, 5, 6, 7, 8].map(Int));
     let numbers = b.begin(inner, [Rep::Int; 8]);
     let half = Operand::Float(0.5f64.to_bits());
+    let done = b.if_zero(numbers[0]);
+    b.tail_call(outer, &[]);
+    b.enter(done);
     b.give(&[numbers[0], half, numbers[6], numbers[7], half]);
     assert_eq!(b.run().output, "1\n0.5\n7\n8\n0.5\n");
 }
