@@ -151,6 +151,13 @@ pub struct Local {
     pub span: Span,
 }
 
+impl Local {
+    /// Whether elaboration made it up. Those have the one name that no variable can have.
+    pub fn is_generated(&self) -> bool {
+        &*self.name == "_"
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct TypeVarInfo {
     pub name: Name,
