@@ -1,7 +1,7 @@
 //! Turns the parser's list of acceptable tokens into a message in the programmer's terms.
 
 use crate::token::{Lexeme, Token};
-use crate::{slice, starts_line, syntax_error};
+use crate::{slice, syntax_error};
 use effc_source::{Diagnostic, Span};
 
 /// The tokens that end a phrase, and so are worth naming, in the order in which they are named.
@@ -43,8 +43,12 @@ impl Failure<'_> {
         self.expected.iter().any(|quoted| quoted.trim_matches('"') == terminal)
     }
 
+    fn is_after_term(&self) -> bool {
+        self.accepts("operator") || self.accepts(";")
+    }
+
     fn wanted(&self) -> String {
-        let after_term = self.accepts("operator");
+        let after_term = self.is_after_term();
         let after_type = self.accepts("*") && !after_term;
         let sort = match () {
             _ if self.at == 0 => Some("a definition"),
@@ -117,13 +121,13 @@ impl Failure<'_> {
         use Token::*;
         let token = |at: usize| self.item.get(at).map(|lexeme| &lexeme.token);
         let previous = self.at.checked_sub(1).and_then(token);
-        let after_term = self.accepts("operator");
+        let after_term = self.is_after_term();
         Some(match (previous, token(self.at)) {
             (None, Some(Let | LetFunction | LetRec | Fun)) => {
                 "a top-level definition is written `f x = ...`; indent a line that continues one"
             }
-            (Some(_), Some(Colon | Equals)) if self.is_indented_item() => {
-                "an indented line continues the item above it; a new one starts in column 1"
+            _ if self.misnames_declaration() => {
+                "the name of a type, an effect or a module starts with a capital"
             }
             (Some(Bang), Some(Equals)) => "inequality is written `/=`",
             (Some(Semicolon), _) => "`;` stands between two expressions, not after the last",
@@ -131,7 +135,7 @@ impl Failure<'_> {
                 "only types, effects and modules start with a capital; constructors are lower case"
             }
             (_, Some(Equals)) if after_term => "`==` compares, and `:=` assigns to a variable",
-            (_, Some(Arrow | FatArrow)) if after_term && self.accepts("}") => {
+            (_, Some(Arrow | FatArrow)) if after_term && self.accepts("}") && self.accepts(",") => {
                 "the arms of a `case` and the clauses of a handler are separated by commas"
             }
             (_, Some(FatArrow)) if self.accepts("->") => "`fun` and `case` use `->`",
@@ -140,29 +144,30 @@ impl Failure<'_> {
                 "put parentheses around an argument, or `;` between two statements"
             }
             (Some(OpenParen), Some(CloseParen)) => "the unit type is written `1`",
-            (_, Some(Comma)) if self.accepts("*") && !after_term && self.accepts(")") => {
+            (_, Some(Comma)) if self.accepts(")") && self.item[1].token == Colon => {
                 "the type of a tuple is written `A * B`"
             }
             (Some(Lower), Some(Operator(crate::ast::Operator::Cons))) if self.at == 1 => {
                 "a signature is written with one colon"
             }
+            _ if self.item[0].token == Effect && self.accepts("=>") => {
+                "an operation is declared as `op : A => B`"
+            }
             _ if self.accepts("else") => "every `if` has an `else`; `when c {M}` needs none",
-            (None, _) => {
+            _ if previous.is_none()
+                || !self.item.iter().any(|it| matches!(it.token, Equals | Colon))
+                    && self.item[0].token == Lower =>
+            {
                 "a line that starts in column 1 begins a new item; indent it to continue one"
             }
             _ => return None,
         })
     }
 
-    /// Whether the failing line looks like a definition of its own, outside all brackets.
-    fn is_indented_item(&self) -> bool {
-        let start = self.item[self.at].span.start;
-        let line = self.text[..start as usize].rfind('\n').map_or(0, |at| at as u32 + 1);
-        let first = &self.item[self.item.partition_point(|lexeme| lexeme.span.start < line)];
-        let name = |lexeme: &Lexeme| slice(self.text, lexeme.span);
-        !starts_line(self.text, first.span.start)
-            && first.span != self.item[0].span
-            && name(first) == name(&self.item[0])
+    /// `data tree = ...`
+    fn misnames_declaration(&self) -> bool {
+        ["data", "type", "effect", "import"].contains(&slice(self.text, self.item[0].span))
+            && self.item.get(1).is_some_and(|second| second.token == Token::Lower)
     }
 }
 

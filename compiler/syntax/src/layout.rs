@@ -36,6 +36,20 @@ fn only_continues(token: &Token) -> bool {
     matches!(token, In | Then | Else | Of | With | Bar | Comma | Equals | Arrow | Semicolon)
 }
 
+/// Refuses a clause that is indented under its signature, where it would be read as more of the type.
+pub(crate) fn check_signature(text: &str, item: &[Lexeme]) -> Result<(), Diagnostic> {
+    let [name, Lexeme { token: Token::Colon, .. }, rest @ ..] = item else { return Ok(()) };
+    let Some(equals) = rest.iter().position(|it| it.token == Token::Equals) else { return Ok(()) };
+    let is_clause = |span: &Span| {
+        let before = text[..span.start as usize].trim_end_matches([' ', '\t']);
+        crate::slice(text, *span) == crate::slice(text, name.span) && before.ends_with('\n')
+    };
+    rest[..equals].iter().map(|lexeme| lexeme.span).find(is_clause).map_or(Ok(()), |span| {
+        let message = "this line is indented, so it continues the signature above it";
+        Err(syntax_error(span, message).hint("start it in column 1"))
+    })
+}
+
 /// The part of a chain that is between one pair of brackets.
 #[derive(Default)]
 struct Level {

@@ -51,7 +51,8 @@ fn parse_entry(builder: &mut Builder, item: &[Lexeme]) -> Option<Entry> {
     if item.iter().any(|lexeme| lexeme.token == Token::Error) {
         return None;
     }
-    layout::check_limits(item).map_err(|error| builder.diagnostics.push(error)).ok()?;
+    let laid_out = layout::check_limits(item).and(layout::check_signature(builder.text, item));
+    laid_out.map_err(|error| builder.diagnostics.push(error)).ok()?;
     let tokens = item.iter().map(|it| (it.span.start, it.token.clone(), it.span.end));
     let index = |start| item.partition_point(|lexeme| lexeme.span.start < start);
     let (at, expected) = match grammar::EntryParser::new().parse(builder, tokens) {
