@@ -19,7 +19,7 @@ pub struct Cli {
 }
 
 fn version() -> String {
-    format!("{} (LLVM {})", env!("CARGO_PKG_VERSION"), 19)
+    format!("{} (LLVM {})", env!("CARGO_PKG_VERSION"), effc_llvm::llvm_version())
 }
 
 #[derive(Subcommand)]

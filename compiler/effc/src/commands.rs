@@ -67,7 +67,7 @@ fn emit(
     let Checked { program, sources, .. } = &checked;
     let mut text_of = |stage| match stage {
         Stage::Ast => syntax_tree(main, passes),
-        Stage::Met => Ok(passes.run("print", || format!("{program:#?}"))),
+        Stage::Met => Ok(passes.run("print", || effc_met::print::program(program))),
         _ => native::emit(stage, program, sources, &[checked.entry()?], options, passes),
     };
     match only {

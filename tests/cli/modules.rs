@@ -1,0 +1,63 @@
+//! How modules are found.
+
+use crate::Project;
+
+fn value(n: i32) -> String {
+    format!("pub value : Int\nvalue = {n}\n")
+}
+
+#[test]
+fn the_main_folder_comes_before_included_folders_and_the_library() {
+    let main = "import A\nimport Deep.B as B\nimport Char\n\
+                main : {List Int}\nmain! = [A.value, B.value, Char.value]";
+    let project = Project::new(&[
+        ("src/main.me", main),
+        ("src/A.me", &value(1)),
+        ("lib/A.me", &value(2)),
+        ("lib/Deep/B.me", &value(3)),
+        ("lib/Char.me", &value(4)),
+    ]);
+    project.effc(&["run", "--interpret", "-Ilib", "src/main.me"]).prints("[1, 3, 4]\n");
+}
+
+#[test]
+fn the_library_imports_only_from_itself() {
+    let names = effc_front::LIBRARY.iter().map(|(name, _)| *name);
+    let imports: String =
+        names.filter(|it| *it != "List").map(|it| format!("import {it}\n")).collect();
+    let project = Project::new(&[("main.me", &imports), ("List.me", "not METL")]);
+    let got = project.effc(&["check", "--message-format=json", "main.me"]);
+    got.prints("");
+    assert!(!got.stderr.contains("<std>"), "the library has warnings:\n{}", got.stderr);
+}
+
+#[test]
+fn a_file_can_import_the_library_module_of_its_own_name() {
+    Project::new(&[("Char.me", "import Char")]).effc(&["check", "Char.me"]).prints("");
+}
+
+#[test]
+fn a_missing_module_is_one_error_with_a_suggestion() {
+    let project = Project::new(&[("Shapes/Circle.me", "")]);
+    for (wrong, right) in [("Strnig", "String"), ("Circle", "Shapes.Circle")] {
+        project.write("main.me", format!("import {wrong}\nmain! = {wrong}.x"));
+        let got = project.effc(&["check", "main.me"]);
+        got.fails(1, &["main.me:1:8", &format!("did you mean `{right}`?")]);
+        assert_eq!(got.stderr.matches("error").count(), 1);
+    }
+}
+
+#[test]
+fn a_cycle_is_named() {
+    let project =
+        Project::new(&[("main.me", "import A"), ("A.me", "import B"), ("B.me", "\nimport A")]);
+    for file in ["main.me", "A.me"] {
+        project.effc(&["check", file]).fails(1, &["B.me:2:8", "A -> B -> A"]);
+    }
+}
+
+#[test]
+fn an_error_is_shown_in_its_own_file() {
+    let project = Project::new(&[("main.me", "import A"), ("A.me", "pub a : Int\na = true")]);
+    project.effc(&["check", "main.me"]).fails(1, &["A.me:2:5"]);
+}
