@@ -1,1 +1,45 @@
 //! The optimiser: specialisation, handler inlining and selective CPS.
+//!
+//! Each pass rewrites a System Ξ program in place and opens with its invariants. [`pipeline`]
+//! has their order and the reasons for it.
+
+mod accumulate;
+mod census;
+mod constants;
+mod contify;
+mod cps;
+mod dead_parameters;
+mod handlers;
+mod loops;
+mod parameterise;
+mod pipeline;
+mod promote;
+mod prune;
+mod quiet;
+mod report;
+mod segments;
+mod separate;
+mod simplify;
+mod specialise;
+mod take;
+mod unbox;
+mod uncurry;
+
+pub use pipeline::{Level, Optimiser, Options, Stopwatch, optional_passes};
+pub use report::{ClauseReport, Report, Strategy};
+
+/// What the passes share.
+struct Context {
+    /// How many more nodes may be copied. When it runs out, code stays shared.
+    budget: usize,
+    /// How many rewrites have been made, by which the pipeline sees that it is done.
+    rewrites: usize,
+    report: Report,
+}
+
+impl Context {
+    /// Takes from the budget, if there is that much left.
+    fn afford(&mut self, nodes: usize) -> bool {
+        self.budget.checked_sub(nodes).inspect(|&left| self.budget = left).is_some()
+    }
+}

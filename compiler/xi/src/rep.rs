@@ -27,6 +27,8 @@ pub struct ConInfo {
     pub notation: Notation,
     /// The numbers of all constructors of its type.
     pub family: Range<u32>,
+    /// Whether none of them has fields.
+    pub is_enumeration: bool,
 }
 
 impl ConInfo {

@@ -1,0 +1,180 @@
+//! The order of the passes, and the wrapper that times, checks and switches off each.
+
+use crate::*;
+use effc_xi::Program;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    /// Only what tail calls and updates in place need.
+    Minimal,
+    Full,
+}
+
+pub struct Options<'a> {
+    pub level: Level,
+    pub disabled: &'a [String],
+    /// Whether to check the program after every pass.
+    pub verify: bool,
+    /// Overrides how many nodes the passes may copy.
+    pub budget: Option<usize>,
+}
+
+/// Runs a piece of work under the name of its pass.
+pub type Stopwatch<'a> = dyn FnMut(&'static str, &mut dyn FnMut()) + 'a;
+
+#[derive(Clone, Copy)]
+struct Pass {
+    name: &'static str,
+    run: fn(&mut Program, &mut Context),
+}
+
+macro_rules! passes {
+    ($($constant:ident = $name:literal $module:ident),* $(,)?) => {
+        $(const $constant: Pass = Pass { name: $name, run: $module::run };)*
+    };
+}
+
+passes! {
+    ACCUMULATE = "accumulate" accumulate,
+    CONSTANTS = "constants" constants,
+    CONTIFY = "contify" contify,
+    CPS = "cps" cps,
+    DEAD_PARAMETERS = "dead-parameters" dead_parameters,
+    HANDLERS = "handlers" handlers,
+    LOOPS = "loops" loops,
+    PARAMETERISE = "parameterise" parameterise,
+    PROMOTE = "promote" promote,
+    PRUNE = "prune" prune,
+    SEGMENTS = "segments" segments,
+    SEPARATE = "separate" separate,
+    SIMPLIFY = "simplify" simplify,
+    SPECIALISE = "specialise" specialise,
+    TAKE = "take" take,
+    UNBOX = "unbox" unbox,
+    UNCURRY = "uncurry" uncurry,
+}
+
+const OPTIONAL: &[Pass] = &[
+    ACCUMULATE,
+    CONSTANTS,
+    CONTIFY,
+    CPS,
+    DEAD_PARAMETERS,
+    LOOPS,
+    PARAMETERISE,
+    PROMOTE,
+    SIMPLIFY,
+    SPECIALISE,
+    TAKE,
+    UNBOX,
+    UNCURRY,
+];
+
+/// Brings each function together with the blocks that it is given. Each of these makes work for
+/// the others, so they repeat.
+const INLINING: &[Pass] = &[SPECIALISE, PRUNE, SIMPLIFY, PRUNE, CONSTANTS, PROMOTE];
+
+/// Turns recursion into loops, which can then be inlined, so that the variables they use become
+/// registers. It hides the arguments of a recursive call, so it comes after specialisation.
+const LOOPING: &[Pass] = &[DEAD_PARAMETERS, LOOPS, PRUNE, CONTIFY, SIMPLIFY, PRUNE, PROMOTE];
+
+/// Changes the calling convention of closures, which needs them apart from known functions.
+const UNCURRYING: &[Pass] = &[SEPARATE, PRUNE, UNCURRY];
+const CONVERTING: &[Pass] = &[SEPARATE, PRUNE, CPS];
+
+/// A sequence is repeated until it changes nothing, but at most this often.
+const ROUNDS: usize = 10;
+
+/// The passes may copy so many nodes for each one of the program, and so many besides.
+const BUDGET_PER_NODE: usize = 8;
+const BUDGET_BASE: usize = 30_000;
+
+/// The passes that may be switched off.
+pub fn optional_passes() -> impl Iterator<Item = &'static str> {
+    OPTIONAL.iter().map(|pass| pass.name)
+}
+
+/// Takes a program through the stages, which must be called in the order in which they stand.
+pub struct Optimiser<'a> {
+    pub program: Program,
+    options: Options<'a>,
+    context: Context,
+    stopwatch: &'a mut Stopwatch<'a>,
+}
+
+impl<'a> Optimiser<'a> {
+    pub fn new(program: Program, options: Options<'a>, stopwatch: &'a mut Stopwatch<'a>) -> Self {
+        let budget = options.budget.unwrap_or(BUDGET_BASE + BUDGET_PER_NODE * program.body.size());
+        let context = Context { budget, rewrites: 0, report: Report::default() };
+        let mut optimiser = Optimiser { program, options, context, stopwatch };
+        optimiser.once(&[PRUNE]);
+        optimiser
+    }
+
+    /// Specialises functions to blocks and handlers, and inlines clauses.
+    pub fn inline_handlers(&mut self) {
+        if self.options.level == Level::Minimal {
+            self.once(&[PROMOTE, HANDLERS, PRUNE]);
+            return;
+        }
+        // Clauses are judged after inlining, which can bring a resume into tail position.
+        self.once(&[SIMPLIFY, PRUNE]);
+        self.repeat(INLINING);
+        self.once(&[PARAMETERISE, HANDLERS, PRUNE]);
+        self.tidy();
+    }
+
+    /// Converts to CPS what can be, finishes the optimisation, and leaves the rest to segments.
+    pub fn convert_continuations(&mut self) {
+        if self.options.level == Level::Full {
+            // Handlers are converted from the inside out, one layer in each round.
+            for sequence in [CONVERTING, UNCURRYING, &[ACCUMULATE], &[UNBOX]] {
+                for _ in 0..ROUNDS {
+                    if !self.once(sequence) {
+                        break;
+                    }
+                    self.once(&[PRUNE, SIMPLIFY, PRUNE]);
+                    self.tidy();
+                }
+            }
+        }
+        self.once(&[SEPARATE, PRUNE, TAKE, SEGMENTS, SEPARATE, PRUNE]);
+    }
+
+    pub fn report(&self) -> Vec<ClauseReport> {
+        self.context.report.clauses(&self.program)
+    }
+
+    fn tidy(&mut self) {
+        self.repeat(INLINING);
+        self.repeat(LOOPING);
+    }
+
+    fn repeat(&mut self, passes: &[Pass]) {
+        for _ in 0..ROUNDS {
+            if !self.once(passes) {
+                break;
+            }
+        }
+    }
+
+    /// Whether any of the passes made a rewrite.
+    fn once(&mut self, passes: &[Pass]) -> bool {
+        let before = self.context.rewrites;
+        for pass in passes {
+            let is_disabled = self.options.disabled.iter().any(|name| name == pass.name);
+            if is_disabled && optional_passes().any(|name| name == pass.name) {
+                continue;
+            }
+            (self.stopwatch)(pass.name, &mut || {
+                (pass.run)(&mut self.program, &mut self.context);
+                if self.options.verify
+                    && let Err(fault) = effc_xi::check(&self.program)
+                {
+                    panic!("the pass left an ill-formed program: {fault}");
+                }
+            });
+        }
+        self.context.rewrites > before
+    }
+}
