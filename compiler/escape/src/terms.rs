@@ -459,11 +459,12 @@ impl<'p> Analysis<'p> {
 /// How many parameters the clauses of a global take; `None` if it takes all that its type has.
 fn arity(global: &Global) -> Option<usize> {
     let Definition::Term(term) = &global.definition else { return None };
-    let (mut term, mut count) = (term, 0);
+    let (mut term, mut count, mut clauses) = (term, 0, None);
     loop {
         term = match &term.kind {
             TermKind::Mod(inner) | TermKind::TypeLambda(_, inner) => inner,
-            TermKind::Lambda(_, body) => {
+            // The functions of one run of parameters share a span, which one in the body does not.
+            TermKind::Lambda(_, body) if *clauses.get_or_insert(term.span) == term.span => {
                 count += 1;
                 body
             }
