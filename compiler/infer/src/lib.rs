@@ -1,1 +1,85 @@
-//! Name resolution, type inference and elaboration to MET.
+//! Name resolution, type inference and elaboration of METL to explicit MET.
+//!
+//! Inference is bidirectional, with unknowns and levels. It decides the shapes of types and where
+//! boxes are opened and closed, and unifies the arguments of effects as far as it can. Whether the
+//! modes are right is for the checker of MET to say, so a comparison of rows that fails here is
+//! not reported here.
+
+mod items;
+mod names;
+mod terms;
+mod types;
+
+use effc_met::{GlobalId, Program};
+use effc_source::{Diagnostic, FileId};
+use effc_syntax::ast;
+use rustc_hash::FxHashMap;
+
+/// A parsed module.
+pub struct ModuleInput<'m> {
+    /// With its dots: `Text.Json`.
+    pub name: String,
+    pub ast: &'m ast::Module,
+    pub file: FileId,
+    pub in_library: bool,
+}
+
+/// Elaborates modules that are in dependency order, with the prelude first and the main module
+/// last. A definition in which an error is reported is left as [`effc_met::TermKind::Error`].
+pub fn elaborate(modules: &[ModuleInput]) -> (Program, Vec<Diagnostic>) {
+    let mut elaborator = Elaborator::default();
+    elaborator.declare_built_ins();
+    for (position, module) in modules.iter().enumerate() {
+        elaborator.module(module, position + 1 == modules.len());
+    }
+    let Elaborator { program, mut diagnostics, failures, .. } = elaborator;
+    if failures > 0 {
+        // The use of a name may be in what could not be understood.
+        diagnostics.retain(Diagnostic::is_error);
+    }
+    diagnostics.sort_by_key(|diagnostic| {
+        let span = diagnostic.primary.span;
+        (modules.iter().position(|module| module.file == span.file), span.start)
+    });
+    diagnostics.dedup();
+    (program, diagnostics)
+}
+
+#[derive(Default)]
+struct Elaborator<'m> {
+    program: Program,
+    diagnostics: Vec<Diagnostic>,
+    /// Counts the errors met, with those that an earlier stage has reported.
+    failures: usize,
+    names: names::Names,
+    scope: names::Scope,
+    declarations: items::Declarations<'m>,
+    /// The definitions without a signature whose types are not inferred yet.
+    uninferred: FxHashMap<GlobalId, &'m ast::Value>,
+    inference: items::Inference,
+    unknowns: types::Unknowns,
+    site: terms::Site,
+    deferred: terms::Deferred,
+}
+
+impl Elaborator<'_> {
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.failures += usize::from(diagnostic.is_error());
+        self.diagnostics.push(diagnostic);
+    }
+}
+
+/// `1 field`, `2 fields`
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `` `a`, `b` and `c` ``
+fn listed<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
+    let mut quoted: Vec<String> = items.into_iter().map(|item| format!("`{item}`")).collect();
+    match quoted.pop() {
+        Some(last) if quoted.is_empty() => last,
+        Some(last) => format!("{} and {last}", quoted.join(", ")),
+        None => String::new(),
+    }
+}

@@ -1,0 +1,83 @@
+//! `extern`: the primitives of the library, and functions of C.
+
+use crate::Elaborator;
+use effc_met::*;
+use effc_source::{Diagnostic, Span};
+use effc_syntax::ast::Ident;
+
+impl Elaborator<'_> {
+    pub(super) fn define_extern(&mut self, global: GlobalId, symbol: &Ident, type_span: Span) {
+        let ty = self.program[global].ty.clone();
+        if self.is_poisoned(&ty) {
+            return;
+        }
+        let primitive = match symbol.text.strip_prefix('%') {
+            Some(spelling) if self.names.current().in_library => {
+                Ok(Primitive::from_spelling(spelling))
+            }
+            _ => self.c_function(symbol, &ty, type_span).map(Primitive::C),
+        };
+        match primitive {
+            Ok(primitive) => self.program[global].definition = Definition::Primitive(primitive),
+            Err(diagnostic) => self.report(*diagnostic),
+        }
+    }
+
+    fn c_function(
+        &self,
+        symbol: &Ident,
+        ty: &Type,
+        span: Span,
+    ) -> Result<CFunction, Box<Diagnostic>> {
+        let invalid = |span, message: String, hint: &str| {
+            Box::new(Diagnostic::error("invalid-extern", span, message).hint(hint))
+        };
+        if !is_c_identifier(&symbol.text) {
+            let message = format!("`{}` is not the name of a C function", symbol.text);
+            return Err(invalid(symbol.span, message, "a name has letters, digits and `_`"));
+        }
+        let mut rest = match ty.unmarked() {
+            Type::Modal(modality, inner) if matches!(**modality, Modality::Absolute(_)) => inner,
+            other => other,
+        };
+        if !matches!(rest.unmarked(), Type::Fun(..) | Type::Forall(..)) {
+            let message = format!("an `extern` is a function, but `{}` is not", self.show(ty));
+            return Err(invalid(span, message, "a function with no parameters has a type `{A}`"));
+        }
+        let unsupported = |ty: &Type, role: &str| {
+            let message = format!("a C function cannot {role} `{}`", self.show(ty));
+            let hint = "it takes and gives `Int`, `Float`, `Bool`, `Char`, `String` and `1`, \
+                        and also takes `Bytes`";
+            invalid(span, message, hint)
+        };
+        let mut parameters = Vec::new();
+        while let Type::Fun(parameter, result) = rest.unmarked() {
+            let c_type = c_type(parameter).ok_or_else(|| unsupported(parameter, "take"))?;
+            parameters.extend((c_type != CType::Void).then_some(c_type));
+            rest = result;
+        }
+        let role = if matches!(rest, Type::Forall(..)) { "have the type" } else { "give" };
+        let result = c_type(rest).filter(|&result| result != CType::Bytes);
+        let result = result.ok_or_else(|| unsupported(rest, role))?;
+        Ok(CFunction { symbol: symbol.text.clone(), parameters, result })
+    }
+}
+
+fn is_c_identifier(text: &str) -> bool {
+    text.starts_with(|first: char| !first.is_ascii_digit())
+        && text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
+}
+
+fn c_type(ty: &Type) -> Option<CType> {
+    let Type::Data(data, _) = ty.unmarked() else { return None };
+    Some(match *data {
+        DataId::UNIT => CType::Void,
+        DataId::INT => CType::Int,
+        DataId::FLOAT => CType::Float,
+        DataId::BOOL => CType::Bool,
+        DataId::CHAR => CType::Char,
+        DataId::STRING => CType::String,
+        DataId::BYTES => CType::Bytes,
+        _ => return None,
+    })
+}

@@ -1,0 +1,131 @@
+//! Entering a module, and what its imports bring in.
+
+use super::*;
+use crate::ModuleInput;
+use effc_syntax::ast;
+
+impl Elaborator<'_> {
+    pub(crate) fn enter_module(&mut self, input: &ModuleInput, is_main: bool) {
+        self.names.imports.clear();
+        self.names.imported.clear();
+        input.ast.imports.iter().for_each(|import| self.import(import));
+        self.names.modules.push(Module {
+            name: input.name.as_str().into(),
+            in_library: input.in_library,
+            is_main,
+            ..Module::default()
+        });
+    }
+
+    fn import(&mut self, import: &ast::Import) {
+        let module = self.names.modules.iter().position(|module| module.name == import.module.text);
+        let qualifier = import.alias.as_ref().unwrap_or(&import.module).text.clone();
+        self.names.imports.push(Import { module, qualifier, span: import.span, used: false });
+        for name in &import.names {
+            if !module.is_some_and(|module| self.import_name(module, name)) {
+                self.failures += 1;
+                for sort in Sort::ALL {
+                    self.bring_in(sort, name.text.clone(), Entity::Broken, name.span);
+                }
+            }
+        }
+    }
+
+    /// Brings in everything of that name that the module exports, and says whether there is any.
+    fn import_name(&mut self, module: usize, name: &Ident) -> bool {
+        let mut found = self.names.built_in.contains_key(&(Sort::Type, name.text.clone()));
+        for sort in Sort::ALL {
+            for entity in self.names.exported(module, sort, &name.text) {
+                found = true;
+                self.bring_in(sort, name.text.clone(), entity, name.span);
+                if sort != Sort::Field {
+                    self.import_members(module, entity, name.span);
+                }
+            }
+        }
+        if !found {
+            let diagnostic = self.names.not_exported(module, &Sort::ALL, name);
+            self.report(diagnostic);
+        }
+        found
+    }
+
+    /// A type brings its constructors, and an effect its operations.
+    fn import_members(&mut self, module: usize, owner: Entity, span: Span) {
+        let program = &self.program;
+        let members: Vec<_> = match owner {
+            Entity::Data(data) => (program[data].constructors.iter())
+                .map(|&id| (Sort::Value, program[id].name.clone(), Entity::Constructor(id)))
+                .collect(),
+            Entity::Effect(effect) => (program[effect].operations.iter())
+                .map(|&id| (Sort::Operation, program[id].name.clone(), Entity::Operation(id)))
+                .collect(),
+            _ => Vec::new(),
+        };
+        for (sort, name, member) in members {
+            if self.names.exported(module, sort, &name).contains(&member) {
+                self.bring_in(sort, name, member, span);
+            }
+        }
+    }
+
+    fn bring_in(&mut self, sort: Sort, name: Name, entity: Entity, span: Span) {
+        let import = Some(self.names.imports.len() - 1);
+        let entries = self.names.imported.entry((sort, name)).or_default();
+        if entries.iter().all(|entry| entry.entity != entity) {
+            entries.push(Entry { entity, public: true, span, import });
+        }
+    }
+
+    pub(crate) fn warn_unused_imports(&mut self) {
+        if self.names.current().in_library {
+            return;
+        }
+        for import in std::mem::take(&mut self.names.imports) {
+            let gives_implicits = import.module.is_some_and(|module| {
+                let implicits = &self.names.modules[module].implicits;
+                implicits.iter().any(|&(id, _)| self.names.is_used(Entity::Global(id)))
+            });
+            if !import.used && !gives_implicits {
+                let message = format!("nothing of `{}` is used", import.qualifier);
+                self.report(
+                    Diagnostic::warning("unused-import", import.span, message)
+                        .hint("remove the import"),
+                );
+            }
+        }
+    }
+}
+
+impl Names {
+    /// The prelude and the modules that the current one imports, each once.
+    pub(super) fn visible_modules(&self) -> Vec<usize> {
+        let mut modules: Vec<usize> =
+            self.imports.iter().filter_map(|import| import.module).chain([PRELUDE]).collect();
+        modules.sort_unstable();
+        modules.dedup();
+        modules.retain(|&module| module != self.position());
+        modules
+    }
+
+    /// The default implicits: the module's own, then the public ones of what it imports.
+    pub(crate) fn default_implicits(&self) -> [Vec<GlobalId>; 2] {
+        let imported = (self.visible_modules().into_iter())
+            .flat_map(|module| &self.modules[module].implicits)
+            .filter_map(|&(global, public)| public.then_some(global));
+        [self.current().implicits.iter().map(|&(global, _)| global).collect(), imported.collect()]
+    }
+
+    /// The record types with a field of this name: the module's own, then imported ones.
+    pub(crate) fn owners_of_field(&self, field: &Name) -> [Vec<Entity>; 2] {
+        let own = self.current().own.get(&(Sort::Field, field.clone())).into_iter().flatten();
+        let imported = (self.visible_modules().into_iter())
+            .flat_map(|module| self.exported(module, Sort::Field, field));
+        [own.map(|entry| entry.entity).collect(), imported.collect()]
+    }
+
+    /// Counts the imports of a module as used.
+    pub(crate) fn use_module(&mut self, module: usize) {
+        self.imports.iter_mut().for_each(|import| import.used |= import.module == Some(module));
+    }
+}

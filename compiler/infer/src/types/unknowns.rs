@@ -1,0 +1,251 @@
+//! The unknowns of inference and their solutions.
+
+use super::unit;
+use crate::Elaborator;
+use effc_met::algebra::DEFAULT as ALGEBRA;
+use effc_met::*;
+use rustc_hash::FxHashMap;
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// The most nodes that one type may have. Types share their parts, so a few lines can describe
+/// one that is too large to be read.
+pub(super) const SIZE_LIMIT: usize = 30_000;
+
+#[derive(Clone)]
+pub(super) struct Unknown {
+    /// A [`Type::Row`] for an unknown of effect kind.
+    pub solution: Option<Type>,
+    pub kind: Kind,
+    /// It may mention only the type variables of this level or a lower one, and is generalised
+    /// when inference leaves its level.
+    pub level: u32,
+}
+
+#[derive(Default)]
+pub(crate) struct Unknowns {
+    table: Vec<Unknown>,
+    /// The levels of the type variables that are or have been in scope.
+    pub(super) variable_levels: FxHashMap<TypeVar, u32>,
+    /// How to undo the changes of the attempts that are under way.
+    trail: Vec<(Meta, Unknown)>,
+    attempts: usize,
+    /// Why the last unification failed, and the steps that it has taken.
+    pub(super) failure: super::unify::Failure,
+    pub(super) steps: usize,
+    /// Set when a type passes the size limit.
+    pub overflowed: Cell<bool>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Absoluteness {
+    Never,
+    /// It depends on unknowns.
+    Perhaps,
+    Always,
+}
+
+impl Unknowns {
+    pub(super) fn get(&self, meta: Meta) -> &Unknown {
+        &self.table[meta.index()]
+    }
+
+    pub(super) fn change(&mut self, meta: Meta) -> &mut Unknown {
+        if self.attempts > 0 {
+            self.trail.push((meta, self.get(meta).clone()));
+        }
+        &mut self.table[meta.index()]
+    }
+
+    pub(crate) fn must_be_absolute(&self, meta: Meta) -> bool {
+        self.get(meta).kind == Kind::Abs
+    }
+
+    /// The head of the type: no mark and no solved unknown.
+    pub(crate) fn head(&self, ty: &Type) -> Type {
+        let mut ty = ty.unmarked();
+        while let Type::Meta(meta) = ty
+            && let Some(solution) = &self.get(*meta).solution
+        {
+            ty = solution.unmarked();
+        }
+        ty.clone()
+    }
+
+    /// Splits `μ ν G` into its modalities and the head of `G`.
+    pub(crate) fn peel(&self, ty: &Type) -> (Vec<Rc<Modality>>, Type) {
+        let (mut modalities, mut ty) = (Vec::new(), self.head(ty));
+        while let Type::Modal(modality, inner) = &ty {
+            modalities.push(modality.clone());
+            ty = self.head(inner);
+        }
+        (modalities, ty)
+    }
+
+    pub(crate) fn guarded(&self, ty: &Type) -> Type {
+        self.peel(ty).1
+    }
+
+    /// The row with no solved unknown as its tail.
+    pub(crate) fn flatten(&self, row: &Row) -> Row {
+        let mut row = row.clone();
+        while let Some(Tail { variable: RowVariable::Meta(meta), masked }) = &row.tail
+            && let Some(solution) = &self.get(*meta).solution
+        {
+            row = ALGEBRA.extend(&row.labels, &ALGEBRA.mask(&solution.to_row(), masked));
+        }
+        row
+    }
+
+    /// The type with every solved unknown replaced.
+    pub(crate) fn expand(&self, ty: &Type) -> Type {
+        Expansion { unknowns: self, defaults: false, size: 0 }.ty(ty)
+    }
+
+    /// The type with no unknown: one that nothing has decided becomes `1`, or the empty row.
+    pub(crate) fn finish(&self, ty: &Type) -> Type {
+        Expansion { unknowns: self, defaults: true, size: 0 }.ty(ty)
+    }
+}
+
+struct Expansion<'u> {
+    unknowns: &'u Unknowns,
+    defaults: bool,
+    size: usize,
+}
+
+impl Expansion<'_> {
+    fn ty(&mut self, ty: &Type) -> Type {
+        self.size += 1;
+        if self.size > SIZE_LIMIT || self.unknowns.overflowed.get() {
+            self.unknowns.overflowed.set(true);
+            return Type::Error;
+        }
+        match ty {
+            Type::Meta(_) => match self.unknowns.head(ty) {
+                Type::Meta(_) if self.defaults => unit(),
+                unknown @ Type::Meta(_) => unknown,
+                solution => self.ty(&solution),
+            },
+            Type::Var(_) | Type::Error => ty.clone(),
+            Type::Data(_, arguments) if arguments.is_empty() => ty.clone(),
+            Type::Data(data, arguments) => {
+                Type::Data(*data, arguments.iter().map(|argument| self.ty(argument)).collect())
+            }
+            Type::Fun(parameter, result) => Type::function(self.ty(parameter), self.ty(result)),
+            Type::Forall(variables, body) => Type::Forall(variables.clone(), self.ty(body).into()),
+            Type::Modal(modality, inner) => Type::modal(self.modality(modality), self.ty(inner)),
+            Type::Capability(label) => Type::Capability(self.label(label).into()),
+            Type::Row(row) => Type::Row(self.row(row).into()),
+            Type::Marked(mark, inner) => Type::Marked(mark.clone(), self.ty(inner).into()),
+        }
+    }
+
+    fn label(&mut self, label: &Label) -> Label {
+        let arguments = label.arguments.iter().map(|argument| self.ty(argument)).collect();
+        Label { effect: label.effect, arguments }
+    }
+
+    fn row(&mut self, row: &Row) -> Row {
+        let Row { labels, tail } = self.unknowns.flatten(row);
+        let labels = labels.iter().map(|label| self.label(label)).collect();
+        let dropped = |tail: &Tail| self.defaults && matches!(tail.variable, RowVariable::Meta(_));
+        Row { labels, tail: tail.filter(|tail| !dropped(tail)) }
+    }
+
+    fn modality(&mut self, modality: &Modality) -> Modality {
+        match modality {
+            Modality::Absolute(row) => Modality::Absolute(self.row(row)),
+            Modality::Relative { masked, added } => Modality::Relative {
+                masked: masked.clone(),
+                added: added.iter().map(|label| self.label(label)).collect(),
+            },
+        }
+    }
+}
+
+impl Elaborator<'_> {
+    pub(crate) fn fresh(&mut self) -> Type {
+        self.fresh_of_kind(Kind::Any)
+    }
+
+    pub(super) fn fresh_meta(&mut self, kind: Kind) -> Meta {
+        self.unknowns.table.push(Unknown { solution: None, kind, level: self.site.level });
+        Meta::new(self.unknowns.table.len() - 1)
+    }
+
+    pub(crate) fn fresh_of_kind(&mut self, kind: Kind) -> Type {
+        let meta = self.fresh_meta(kind);
+        match kind {
+            Kind::Effect => Type::Row(Row::variable(RowVariable::Meta(meta)).into()),
+            Kind::Abs | Kind::Any => Type::Meta(meta),
+        }
+    }
+
+    /// An unknown for each variable.
+    pub(crate) fn fresh_arguments(&mut self, variables: &[TypeVar]) -> Vec<Type> {
+        variables.iter().map(|&variable| self.fresh_of_kind(self.program[variable].kind)).collect()
+    }
+
+    pub(crate) fn fresh_label(&mut self, effect: EffectId) -> Label {
+        Label { effect, arguments: self.fresh_arguments(&self.program[effect].parameters.clone()) }
+    }
+
+    /// Runs a test that may solve unknowns, and undoes that if it fails.
+    pub(crate) fn attempt(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
+        self.speculate(true, test)
+    }
+
+    /// Runs a test that may solve unknowns, and undoes that in any case.
+    pub(crate) fn probe(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
+        self.speculate(false, test)
+    }
+
+    fn speculate(&mut self, keep_success: bool, test: impl FnOnce(&mut Self) -> bool) -> bool {
+        let start = self.unknowns.trail.len();
+        self.unknowns.attempts += 1;
+        let passed = test(self);
+        let Unknowns { table, trail, attempts, .. } = &mut self.unknowns;
+        *attempts -= 1;
+        if !(passed && keep_success) {
+            trail.drain(start..).rev().for_each(|(meta, before)| table[meta.index()] = before);
+        } else if *attempts == 0 {
+            trail.clear();
+        }
+        passed
+    }
+
+    pub(crate) fn absoluteness(&self, ty: &Type) -> Absoluteness {
+        self.deciding_unknowns(ty).map_or(Absoluteness::Never, |unknowns| {
+            if unknowns.is_empty() { Absoluteness::Always } else { Absoluteness::Perhaps }
+        })
+    }
+
+    /// Notes that the unknowns on which the type's kind depends must be absolute. Such an unknown
+    /// keeps a box that it meets, and is generalised as `[a]`.
+    pub(crate) fn require_absolute(&mut self, ty: &Type) {
+        for meta in self.deciding_unknowns(ty).unwrap_or_default() {
+            self.unknowns.change(meta).kind = Kind::Abs;
+        }
+    }
+
+    /// The unknowns that must be absolute for the type to be; `None` if it cannot be.
+    fn deciding_unknowns(&self, ty: &Type) -> Option<Vec<Meta>> {
+        let (mut unknowns, mut parts) = (Vec::new(), vec![ty.clone()]);
+        for _ in 0..SIZE_LIMIT {
+            let Some(part) = parts.pop() else { break };
+            match self.unknowns.head(&part) {
+                Type::Meta(meta) => unknowns.push(meta),
+                Type::Data(data, arguments) => {
+                    let needed = self.program[data].absolute_if.as_ref()?;
+                    parts.extend(needed.iter().map(|&position| arguments[position].clone()));
+                }
+                Type::Modal(modality, _) if super::is_absolute_modality(&modality) => {}
+                Type::Modal(_, inner) | Type::Forall(_, inner) => parts.push((*inner).clone()),
+                other if other.is_absolute(&self.program) => {}
+                _ => return None,
+            }
+        }
+        Some(unknowns)
+    }
+}
