@@ -2,7 +2,6 @@
 
 mod modules;
 mod pending;
-mod salvage;
 
 pub use modules::{File, LIBRARY, Loader};
 
@@ -43,15 +42,13 @@ fn run_passes(
         let inputs = modules.iter().map(|modules::Module { name, ast, file, in_library }| {
             ModuleInput { name: name.clone(), ast, file: *file, in_library: *in_library }
         });
-        let (mut program, found) = elaborate(&inputs.collect::<Vec<_>>());
+        let (program, found) = elaborate(&inputs.collect::<Vec<_>>());
         diagnostics.extend(found);
 
         enter("check");
-        salvage::blank_faulty_globals(&mut program, modules, diagnostics)?;
         diagnostics.extend(check(&program));
 
         enter("escape");
-        salvage::blank_faulty_globals(&mut program, modules, diagnostics)?;
         diagnostics.extend(analyse(&program));
         (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program)
     }
