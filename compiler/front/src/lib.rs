@@ -1,10 +1,10 @@
 //! The front end: from source files to a checked MET program. It reads no files itself.
 
 mod modules;
-mod pending;
 
 pub use modules::{File, LIBRARY, Loader};
 
+use effc_infer::ModuleInput;
 use effc_met::Program;
 use effc_source::{Diagnostic, FileId, Sources};
 
@@ -29,27 +29,23 @@ pub fn analyse(main: File, loader: &dyn Loader, enter: &mut dyn FnMut(&'static s
     Analysis { sources, diagnostics, program }
 }
 
-#[allow(unused_imports)]
+/// Each pass skips the definitions that inference gave up on, so one run finds errors of all.
 fn run_passes(
     modules: &[modules::Module],
     diagnostics: &mut Vec<Diagnostic>,
     enter: &mut dyn FnMut(&'static str),
 ) -> Option<Program> {
-    use pending::{analyse, *};
-    {
-        use {effc_check::*, effc_escape::*, effc_infer::*};
-        enter("infer");
-        let inputs = modules.iter().map(|modules::Module { name, ast, file, in_library }| {
-            ModuleInput { name: name.clone(), ast, file: *file, in_library: *in_library }
-        });
-        let (program, found) = elaborate(&inputs.collect::<Vec<_>>());
-        diagnostics.extend(found);
+    enter("infer");
+    let inputs = modules.iter().map(|modules::Module { name, ast, file, in_library }| {
+        ModuleInput { name: name.clone(), ast, file: *file, in_library: *in_library }
+    });
+    let (program, found) = effc_infer::elaborate(&inputs.collect::<Vec<_>>());
+    diagnostics.extend(found);
 
-        enter("check");
-        diagnostics.extend(check(&program));
+    enter("check");
+    diagnostics.extend(effc_check::check(&program));
 
-        enter("escape");
-        diagnostics.extend(analyse(&program));
-        (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program)
-    }
+    enter("escape");
+    diagnostics.extend(effc_escape::analyse(&program));
+    (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program)
 }
