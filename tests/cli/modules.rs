@@ -21,14 +21,21 @@ fn the_main_folder_comes_before_included_folders_and_the_library() {
 }
 
 #[test]
-fn the_library_imports_only_from_itself() {
-    let names = effc_front::LIBRARY.iter().map(|(name, _)| *name);
+fn a_module_hides_the_librarys_but_not_from_the_library() {
+    for imports in ["import List\nimport Queue", "import Queue\nimport List"] {
+        let main = format!("{imports}\nmain! = Queue.toList (Queue.fromList [List.value])");
+        let project = Project::new(&[("main.me", &main), ("List.me", &value(1))]);
+        project.effc(&["run", "--interpret", "main.me"]).prints("[1]\n");
+    }
+}
+
+#[test]
+fn the_whole_library_checks_without_a_warning() {
     let imports: String =
-        names.filter(|it| *it != "List").map(|it| format!("import {it}\n")).collect();
-    let project = Project::new(&[("main.me", &imports), ("List.me", "not METL")]);
-    let got = project.effc(&["check", "--message-format=json", "main.me"]);
+        effc_front::LIBRARY.iter().map(|(name, _)| format!("import {name}\n")).collect();
+    let got = Project::new(&[("main.me", &imports)]).effc(&["check", "main.me"]);
     got.prints("");
-    assert!(!got.stderr.contains("<std>"), "the library has warnings:\n{}", got.stderr);
+    assert!(!got.stderr.contains("<std>"), "{}", got.stderr);
 }
 
 #[test]

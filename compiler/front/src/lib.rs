@@ -7,6 +7,7 @@ pub use modules::{File, LIBRARY, Loader};
 use effc_infer::ModuleInput;
 use effc_met::Program;
 use effc_source::{Diagnostic, FileId, Sources};
+use std::collections::HashSet;
 
 pub struct Analysis {
     pub sources: Sources,
@@ -24,6 +25,10 @@ pub fn analyse(main: File, loader: &dyn Loader, enter: &mut dyn FnMut(&'static s
     let program = modules::load(main, loader, &mut sources, &mut diagnostics).and_then(|modules| {
         Some((run_passes(&modules, &mut diagnostics, enter)?, modules.last()?.file))
     });
+    if program.is_none() {
+        // Tidying can wait, and would bury the errors.
+        diagnostics.retain(|it| it.is_error() || !it.code.starts_with("unused"));
+    }
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
     diagnostics.dedup();
     Analysis { sources, diagnostics, program }
@@ -46,6 +51,23 @@ fn run_passes(
     diagnostics.extend(effc_check::check(&program));
 
     enter("escape");
-    diagnostics.extend(effc_escape::analyse(&program));
+    let escapes = effc_escape::analyse(&program);
+    diagnostics.extend(outside_faulty_items(escapes, diagnostics, modules));
     (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program)
+}
+
+/// In an item that already has an error, what a later pass `found` is most often its consequence.
+fn outside_faulty_items(
+    mut found: Vec<Diagnostic>,
+    earlier: &[Diagnostic],
+    modules: &[modules::Module],
+) -> Vec<Diagnostic> {
+    let item = |diagnostic: &Diagnostic| {
+        let place = diagnostic.primary.span;
+        let items = &modules.iter().find(|module| module.file == place.file)?.ast.items;
+        Some((place.file, items.partition_point(|item| item.span.start <= place.start)))
+    };
+    let faulty: HashSet<_> = earlier.iter().filter(|it| it.is_error()).map(item).collect();
+    found.retain(|diagnostic| !faulty.contains(&item(diagnostic)));
+    found
 }

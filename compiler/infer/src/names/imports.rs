@@ -8,7 +8,7 @@ impl Elaborator<'_> {
     pub(crate) fn enter_module(&mut self, input: &ModuleInput, is_main: bool) {
         self.names.imports.clear();
         self.names.imported.clear();
-        input.ast.imports.iter().for_each(|import| self.import(import));
+        input.ast.imports.iter().for_each(|import| self.import(import, input.in_library));
         self.names.modules.push(Module {
             name: input.name.as_str().into(),
             in_library: input.in_library,
@@ -17,8 +17,13 @@ impl Elaborator<'_> {
         });
     }
 
-    fn import(&mut self, import: &ast::Import) {
-        let module = self.names.modules.iter().position(|module| module.name == import.module.text);
+    /// A user's module hides the library's of the same name, but not from the library.
+    fn import(&mut self, import: &ast::Import, from_library: bool) {
+        let find = |in_library| {
+            let mut modules = self.names.modules.iter();
+            modules.position(|it| it.name == import.module.text && it.in_library == in_library)
+        };
+        let module = find(from_library).or_else(|| find(true));
         let qualifier = import.alias.as_ref().unwrap_or(&import.module).text.clone();
         self.names.imports.push(Import { module, qualifier, span: import.span, used: false });
         for name in &import.names {
