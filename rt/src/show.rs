@@ -227,6 +227,12 @@ unsafe extern "C" fn effc_show(place: Place, rep: Rep, value: Value) -> Value {
     }
 }
 
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_display(place: Place, rep: Rep, value: Value) -> Value {
+    let is_string = rep == Rep::Ref && value.is_object() && value.layout().kind == Kind::String;
+    if is_string { value.dup() } else { effc_show(place, rep, value) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::Text;

@@ -74,7 +74,7 @@ impl Checker<'_> {
             return;
         };
         match primitive.name() {
-            "show" => self.structural(&global.name, "show", argument, head.span),
+            "show" | "display" => self.structural(&global.name, "show", argument, head.span),
             "compare" | "assert_eq" => {
                 self.structural(&global.name, "compare", argument, head.span)
             }

@@ -34,7 +34,8 @@ impl Elaborator<'_> {
         };
         if !is_c_identifier(&symbol.text) {
             let message = format!("`{}` is not the name of a C function", symbol.text);
-            return Err(invalid(symbol.span, message, "a name has letters, digits and `_`"));
+            let hint = "a name has letters, digits and `_`; `%` is for the standard library alone";
+            return Err(invalid(symbol.span, message, hint));
         }
         let mut rest = match ty.unmarked() {
             Type::Modal(modality, inner) if matches!(**modality, Modality::Absolute(_)) => inner,

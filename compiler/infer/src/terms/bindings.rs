@@ -37,14 +37,7 @@ impl Elaborator<'_> {
             _ => (pattern, self.scrutinee(value)),
         };
         self.scoped(|this, start| {
-            let pattern = match &pattern.kind {
-                Written::Name(path, parts)
-                    if parts.is_empty() && this.is_let_binder(path, &value.ty) =>
-                {
-                    this.bind_pattern(&path.name, &value.ty)
-                }
-                _ => this.pattern(pattern, &value.ty, start),
-            };
+            let pattern = this.sole_pattern(pattern, &value.ty, start);
             build::let_in(pattern, value, this.check(body, expected), span)
         })
     }

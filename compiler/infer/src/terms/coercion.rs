@@ -191,6 +191,19 @@ impl Elaborator<'_> {
         self.settle(term, absolute)
     }
 
+    /// Checks a term whose value leaves a handler or a mask, and so had better stay in an absolute
+    /// box that it comes in.
+    pub(super) fn check_leaving(&mut self, expr: &ast::Expr, expected: &Type) -> Term {
+        use ast::ExprKind::{Apply, Do, Name, Select};
+        let has_own_type = matches!(expr.kind, Name(_) | Apply(..) | Select(..) | Do { .. });
+        if !has_own_type || !matches!(self.unknowns.head(expected), Type::Meta(_)) {
+            return self.check(expr, expected);
+        }
+        let term = self.infer(expr);
+        let term = self.settle(term, true);
+        if self.unify(&term.ty, expected) { term } else { self.coerce(term, expected) }
+    }
+
     /// Lets the type that a term is going to be coerced to decide unknowns of its own type early.
     pub(super) fn follow_hint(&mut self, ty: &Type, hint: Option<&Type>) {
         let Some(hint) = hint else { return };

@@ -95,7 +95,7 @@ impl Elaborator<'_> {
     fn advance(&mut self, goal: Goal, guess: Guess, span: Span) -> Option<Goal> {
         match &goal {
             Goal::Number(ty) if guess == Guess::Default => {
-                drop(self.unify(ty, &simple(DataId::INT)))
+                self.unify(ty, &simple(DataId::INT));
             }
             Goal::Append(ty, _) if guess == Guess::Default => {
                 let list = Type::data(DataId::LIST, [self.fresh()]);

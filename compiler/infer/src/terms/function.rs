@@ -249,8 +249,14 @@ impl Elaborator<'_> {
     fn lambda(&mut self, function: &mut Function, parameter: &Type, result: &Type) -> Term {
         function.origin = Origin::Context;
         let pattern = if is_direct(&function.alternatives) {
-            let slot = function.alternatives[0].waiting.pop_front();
-            self.slot(slot.unwrap_or(Slot::Unit(function.span)), parameter, &function.start)
+            match function.alternatives[0].waiting.pop_front() {
+                Some(Slot::Pattern(it)) => self.sole_pattern(it, parameter, &function.start),
+                other => self.slot(
+                    other.unwrap_or(Slot::Unit(function.span)),
+                    parameter,
+                    &function.start,
+                ),
+            }
         } else {
             for alternative in &mut function.alternatives {
                 alternative.met.extend(alternative.waiting.pop_front());

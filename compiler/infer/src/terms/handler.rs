@@ -79,7 +79,7 @@ impl Elaborator<'_> {
         };
         let modality = Modality::adding(labels.to_vec());
         let ty = self.type_inside(&modality, hint);
-        (kind, self.locked(&modality, |this| this.check(&written.body, &ty)))
+        (kind, self.locked(&modality, |this| this.check_leaving(&written.body, &ty)))
     }
 
     /// The labels that the handler handles, and its clauses for their operations.

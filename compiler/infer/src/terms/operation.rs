@@ -150,7 +150,7 @@ impl Elaborator<'_> {
         let masked = self.lower_mask(effects);
         let modality = Modality::masking(masked.clone());
         let inner = self.type_inside(&modality, hint);
-        let body = self.locked(&modality, |this| this.check(body, &inner));
+        let body = self.locked(&modality, |this| this.check_leaving(body, &inner));
         let ty = Type::modal(modality, inner);
         Term { kind: TermKind::Mask(masked, body.into()), ty, span }
     }

@@ -36,6 +36,27 @@ impl Elaborator<'_> {
         self.pattern_at(pattern, ty, Place { outer: &Modality::IDENTITY, start })
     }
 
+    /// A pattern with no other to fall back on. Here the name of a constructor that cannot be all
+    /// of the pattern is that of a variable, as in `sortBy less node`.
+    pub(super) fn sole_pattern(
+        &mut self,
+        pattern: &ast::Pattern,
+        ty: &Type,
+        start: &Mark,
+    ) -> Pattern {
+        let place = Place { outer: &Modality::IDENTITY, start };
+        if let Written::Name(path @ Path { module: None, name, .. }, parts) = &pattern.kind
+            && parts.is_empty()
+            && let [Entity::Constructor(id)] = self.names.find(Sort::Value, path)[..]
+            && let Constructor { data, fields, .. } = &self.program[id]
+            && (!fields.is_empty() || COMMON_WORDS.contains(&id) && !self.is(ty, *data))
+        {
+            let binding = self.bind_at(name, ty, place);
+            return build::binder(&binding, pattern.span);
+        }
+        self.pattern_at(pattern, ty, place)
+    }
+
     fn pattern_at(&mut self, pattern: &ast::Pattern, ty: &Type, place: Place) -> Pattern {
         let (span, ty) = (pattern.span, ty.unmarked());
         let (modalities, guarded) = self.unknowns.peel(ty);
@@ -115,7 +136,7 @@ impl Elaborator<'_> {
 
     /// Whether a name on its own binds a variable, where it matches a value of the type. That of a
     /// constructor does if it cannot be meant as the constructor.
-    pub(super) fn is_binder(&mut self, path: &Path, ty: &Type) -> bool {
+    fn is_binder(&mut self, path: &Path, ty: &Type) -> bool {
         let found = self.names.find(Sort::Value, path);
         match found[..] {
             _ if path.module.is_some() => false,
@@ -129,17 +150,6 @@ impl Elaborator<'_> {
                 !fields.is_empty() && !(has_siblings && self.is(ty, *data))
             }
             _ => !found.iter().any(|entity| matches!(entity, Entity::Constructor(_))),
-        }
-    }
-
-    /// Whether `let name = ...` binds the name, where the value has the type.
-    pub(super) fn is_let_binder(&mut self, path: &Path, ty: &Type) -> bool {
-        match self.names.find(Sort::Value, path)[..] {
-            [Entity::Constructor(id)] if path.module.is_none() => {
-                let Constructor { data, fields, .. } = &self.program[id];
-                COMMON_WORDS.contains(&id) || !fields.is_empty() || !self.is(ty, *data)
-            }
-            _ => self.is_binder(path, ty),
         }
     }
 
@@ -194,7 +204,13 @@ impl Elaborator<'_> {
     /// The types of the constructor's fields, where it matches a value of the type.
     fn matched_fields(&mut self, constructor: ConId, ty: &Type, span: Span) -> Vec<Type> {
         let (own, fields) = self.instantiate_constructor(constructor, &mut &[][..]);
-        self.expect(&own, ty, span);
+        if !self.expect(&own, ty, span)
+            && fields.is_empty()
+            && let Constructor { name, notation: Notation::Prefix, .. } = &self.program[constructor]
+            && let Some(diagnostic) = self.diagnostics.last_mut()
+        {
+            diagnostic.hints = vec![format!("`{name}` is a constructor, so it binds no variable")];
+        }
         fields
     }
 

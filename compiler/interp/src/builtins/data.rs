@@ -11,6 +11,10 @@ use std::rc::Rc;
 
 pub const DATA: &[Entry] = &[
     ("show", 1, |world, a| Ok(show(world.program, &a[0])?.into())),
+    ("display", 1, |world, a| match a[0].take() {
+        text @ Value::Text(_) => Ok(text),
+        other => Ok(show(world.program, &other)?.into()),
+    }),
     ("array_length", 1, |_, a| Ok(a[0].elements()?.len().into())),
     ("array_get", 2, |_, a| Ok(element(a[0].elements()?, &a[1])?.clone())),
     ("array_set", 3, |_, a| {
