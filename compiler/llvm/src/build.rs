@@ -280,9 +280,20 @@ impl<'c> Build<'c> {
     /// Ends the block with a branch to two new ones.
     pub fn fork(&self, condition: IntValue<'c>, odds: Odds) -> [BasicBlock<'c>; 2] {
         let (no, yes) = (self.block(), self.block());
+        self.branch(condition, odds, yes, no);
+        [yes, no]
+    }
+
+    pub fn branch(
+        &self,
+        condition: IntValue<'c>,
+        odds: Odds,
+        yes: BasicBlock<'c>,
+        no: BasicBlock<'c>,
+    ) {
         let branch = self.raw.build_conditional_branch(condition, yes, no).built();
         let weights = match odds {
-            Odds::Unknown => return [yes, no],
+            Odds::Unknown => return,
             Odds::Usually => [8, 1],
             Odds::AlmostAlways => [2000, 1],
             Odds::AlmostNever => [1, 2000],
@@ -291,7 +302,6 @@ impl<'c> Build<'c> {
         let name = self.context.metadata_string("branch_weights");
         let node = self.context.metadata_node(&[name.into(), taken.into(), other.into()]);
         branch.set_metadata(node, self.context.get_kind_id("prof")).expect("weights are a node");
-        [yes, no]
     }
 
     /// `if`, whose branches give `N` values of the same types.

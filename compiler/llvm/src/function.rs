@@ -28,6 +28,8 @@ pub struct Body<'u, 'c> {
     blocks: Vec<(BasicBlock<'c>, Vec<PhiValue<'c>>)>,
     /// The references that the current block has shown not to be tags.
     objects: FxHashSet<Operand>,
+    /// The latest result of [`Op::UnwindTarget`], which is usually 0.
+    unwind_target: Option<Word<'c>>,
 }
 
 pub fn generate<'c>(unit: &Unit<'_, 'c>, id: FunctionId) {
@@ -50,6 +52,7 @@ pub fn generate<'c>(unit: &Unit<'_, 'c>, id: FunctionId) {
         values: vec![None; function.values.len()],
         blocks: Vec::new(),
         objects: FxHashSet::default(),
+        unwind_target: None,
     };
     let mut parameters = unit.b.begin(code);
     body.locate(function.span);
@@ -134,6 +137,7 @@ impl<'c> Body<'_, 'c> {
                 types.iter().enumerate().map(field).collect()
             }
             Op::Call(callee) => self.call(*callee, &arguments, types.len()),
+            Op::FinishUnwind => self.unit.finish_unwinding(1 + types.len()).split_off(1),
             Op::PopFrame => self.pop_frame(&types),
             _ => {
                 let ty = types.first().copied().unwrap_or(self.b.i64);
@@ -142,6 +146,7 @@ impl<'c> Body<'_, 'c> {
         };
         self.define(&instruction.results, &results);
         match instruction.op {
+            Op::UnwindTarget => self.unwind_target = Some(results[0]),
             Op::Unpack(_) => self.objects.extend(&instruction.arguments),
             Op::Allocate(_) | Op::Reuse(_) => {
                 self.objects.extend(instruction.results.iter().map(|&value| Operand::Value(value)))
@@ -183,8 +188,7 @@ impl<'c> Body<'_, 'c> {
             Op::BeginGlobal(global) => Some(unit.begin_global(*global, instruction.span)),
             Op::GetGlobal(global) => Some(unit.get_global(heap, *global)),
             Op::FreshLabels(count) => Some(unit.fresh_labels(*count)),
-            Op::UnwindTarget => Some(unit.unwinding()[0]),
-            Op::FinishUnwind => Some(unit.finish_unwinding()[1]),
+            Op::UnwindTarget => Some(unit.unwinding(1)[0]),
             Op::PushSegment(segment) => self.push_segment(segment, of),
             Op::Capture { shallow } => Some(self.capture(of[0], *shallow)),
             Op::Lookup { effect, operation } => {
@@ -220,7 +224,7 @@ impl<'c> Body<'_, 'c> {
             Op::FillSlot => b.store(of[0], of[1], slot_memory(self.rep(instruction.arguments[1]))),
             Op::CloseRegion => _ = unit.call("close_region", of),
             Op::SetGlobal(global) => unit.set_global(*global, of[0]),
-            Op::StartUnwind => unit.set_unwinding([of[0], of[1]]),
+            Op::StartUnwind => unit.set_unwinding(of),
             Op::PushFrame { resume, owned } => self.push_frame(*resume, *owned, of),
             Op::PopSegment => self.pop_segment(),
             other => unreachable!("{other:?} has a result"),
@@ -311,7 +315,9 @@ impl<'c> Body<'_, 'c> {
         let cases: Vec<_> = cases.iter().map(case).collect();
         if let [(only, target)] = cases[..] {
             let matches = self.b.equal(key.into(), only.into());
-            self.b.raw.build_conditional_branch(matches, target, block(otherwise)).built();
+            let is_unwinding_test = self.unwind_target == Some(key.into()) && only.is_null();
+            let odds = if is_unwinding_test { Odds::AlmostAlways } else { Odds::Unknown };
+            self.b.branch(matches, odds, target, block(otherwise));
         } else {
             self.b.raw.build_switch(key, block(otherwise), &cases).built();
         }

@@ -18,8 +18,10 @@ pub fn link(object: &[u8], extra: &[impl AsRef<OsStr>], output: &Path) -> Result
     fs::write(&runtime, RUNTIME).map_err(file_error(&runtime))?;
 
     let mut command = c_compiler()?;
-    command.arg("-O2").arg(&program).args(extra).arg(&runtime).arg("-o").arg(&executable);
-    command.args(["-Wl,--gc-sections", "-Wl,--as-needed", "-lm"]);
+    command.arg("-O2").arg(&program).args(extra);
+    // libm comes first, because Rust's archive has slow functions of its own, such as `floor`.
+    command.args(["-Wl,--gc-sections", "-Wl,--as-needed", "-lm"]).arg(&runtime);
+    command.arg("-o").arg(&executable);
     // The messages are read below, so they must not be translated.
     let result = command.env("LC_ALL", "C").output().map_err(|reason| Error::NoLinker {
         command: command.get_program().display().to_string(),

@@ -4,7 +4,7 @@ use crate::build::{Built, Word};
 use crate::memory::Heap;
 use crate::signature::Signature;
 use crate::unit::{Unit, address};
-use effc_ssa::Style;
+use effc_ssa::{Op, Style};
 
 /// LLVM's number for the calling convention of C.
 const C: u32 = 0;
@@ -51,10 +51,14 @@ impl<'c> Unit<'_, 'c> {
         let ty = b.context.void_type().fn_type(&[b.ptr.into()], false);
         let finalise = self.define("effc.finalise", ty, C);
         let closure = b.begin(finalise)[0];
-        let unwinding = self.finish_unwinding();
+        let blocks = self.program.functions.iter().flat_map(|function| &function.blocks);
+        let starts =
+            blocks.flat_map(|block| &block.instructions).filter(|it| it.op == Op::StartUnwind);
+        let unwinding =
+            self.finish_unwinding(starts.map(|it| it.arguments.len()).max().unwrap_or(0));
         let code = Heap::new(self, true).field(closure, 0, b.ptr);
         self.call_with(Signature::of_words(b, Style::Direct, 1), code, &[closure]);
-        self.set_unwinding(unwinding);
+        self.set_unwinding(&unwinding);
         b.raw.build_return(None).built();
         address(finalise)
     }

@@ -85,25 +85,28 @@ impl<'c> Unit<'_, 'c> {
         b.binary(Add, given, b.word(1))
     }
 
-    fn unwinding_variables(&self) -> [Word<'c>; 2] {
-        ["effc.unwind.target", "effc.unwind.payload"].map(|name| self.variable(name, self.b.i64))
+    /// Word 0 is the target, which is 0 if there is no unwinding. The payload follows.
+    fn unwinding_word(&self, at: usize) -> Word<'c> {
+        self.variable(&format!("effc.unwinding.{at}"), self.b.i64)
     }
 
-    /// The target, which is 0 if there is no unwinding, and the payload.
-    pub fn unwinding(&self) -> [Word<'c>; 2] {
-        self.unwinding_variables().map(|variable| self.b.load(self.b.i64, variable, Memory::Global))
+    /// The first words of the unwinding.
+    pub fn unwinding(&self, words: usize) -> Vec<Word<'c>> {
+        (0..words)
+            .map(|at| self.b.load(self.b.i64, self.unwinding_word(at), Memory::Global))
+            .collect()
     }
 
-    pub fn set_unwinding(&self, values: [Word<'c>; 2]) {
-        for (variable, value) in self.unwinding_variables().into_iter().zip(values) {
-            self.b.store(variable, self.b.int(value).into(), Memory::Global);
+    pub fn set_unwinding(&self, words: &[Word<'c>]) {
+        for (at, &word) in words.iter().enumerate() {
+            self.b.store(self.unwinding_word(at), self.b.int(word).into(), Memory::Global);
         }
     }
 
-    /// Ends the unwinding, and gives what it was.
-    pub fn finish_unwinding(&self) -> [Word<'c>; 2] {
-        let unwinding = self.unwinding();
-        self.b.store(self.unwinding_variables()[0], self.b.word(0), Memory::Global);
+    /// Ends the unwinding, and gives its first words.
+    pub fn finish_unwinding(&self, words: usize) -> Vec<Word<'c>> {
+        let unwinding = self.unwinding(words);
+        self.set_unwinding(&[self.b.word(0)]);
         unwinding
     }
 }

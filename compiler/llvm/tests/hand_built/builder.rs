@@ -36,7 +36,8 @@ impl Builder {
         ];
         let constructors = builtin.map(|(name, arity, family)| {
             let notation = if name == "pair" { Notation::Tuple } else { Notation::Prefix };
-            ConInfo { name: name.into(), arity, notation, family }
+            let is_enumeration = family.end <= ConId::NIL.0;
+            ConInfo { name: name.into(), arity, notation, family, is_enumeration }
         });
         let program = Program {
             functions: Vec::new(),
