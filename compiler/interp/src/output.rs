@@ -39,8 +39,7 @@ fn send(bytes: &[u8]) -> Outcome<()> {
         if error.kind() == io::ErrorKind::BrokenPipe {
             return Stop::exit(0);
         }
-        let cause = error_message(error.raw_os_error().unwrap_or(0));
-        Stop::failure(format!("cannot write to standard output: {cause}"))
+        Stop::output(error_message(error.raw_os_error().unwrap_or(0)))
     })
 }
 

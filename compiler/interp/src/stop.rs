@@ -13,6 +13,8 @@ pub struct Stop(Box<Cause>);
 enum Cause {
     Exit(i32),
     Failure(String, Option<Span>),
+    /// Output is buffered, so the call that meets its failure is not to blame.
+    Output(String),
     Internal(String),
 }
 
@@ -24,6 +26,10 @@ impl Stop {
     /// A fault of the program.
     pub fn failure(message: impl Into<String>) -> Stop {
         Stop(Box::new(Cause::Failure(message.into(), None)))
+    }
+
+    pub fn output(cause: String) -> Stop {
+        Stop(Box::new(Cause::Output(cause)))
     }
 
     /// A state that the type system and escape analysis should have ruled out.
@@ -48,6 +54,7 @@ impl Stop {
     pub fn report(self, sources: &Sources) -> i32 {
         let (message, status) = match *self.0 {
             Cause::Exit(status) => return status,
+            Cause::Output(cause) => (format!("cannot write to standard output: {cause}"), 1),
             Cause::Failure(message, None) => (message, 1),
             Cause::Failure(message, Some(span)) => {
                 (format!("{}: {message}", sources.place(span)), 1)
