@@ -48,8 +48,10 @@ fn c_files_and_libraries_are_linked() {
 #[test]
 fn wrong_usage_has_status_2() {
     let project = Project::new(&[("hello.me", HELLO), ("a.c", "")]);
-    let cases: [(&[&str], &str); 10] = [
+    let cases: [(&[&str], &str); 12] = [
         (&[], "Usage"),
+        (&["chek", "hello.me"], "the commands are check, run, test"),
+        (&["-O0", "run", "hello.me"], "goes before its options"),
         (&["--frobnicate", "hello.me"], "--frobnicate"),
         (&["-O3", "hello.me"], "0..=2"),
         (&["--emit-ir=cobol", "hello.me"], "xi-opt"),

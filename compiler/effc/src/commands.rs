@@ -1,12 +1,12 @@
 //! Building, checking and running one program. Each command gives its exit status.
 
-use crate::cli::{Build, Check, Code, MessageFormat, Run, Stage};
+use crate::cli::{Build, Check, Cli, Code, MessageFormat, Run, Stage};
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, Mode};
 use crate::passes::Passes;
 use crate::session::{self, Checked, Reporter};
 use crate::{files, native, scratch};
-use clap::ValueEnum;
+use clap::{CommandFactory, ValueEnum};
 use effc_met::GlobalId;
 use effc_source::Style;
 use std::ffi::OsString;
@@ -29,6 +29,7 @@ pub fn check(check: &Check, passes: &mut Passes) -> Outcome<u8> {
 }
 
 pub fn build(build: &Build, passes: &mut Passes) -> Outcome<u8> {
+    refuse_unknown_command(&build.inputs[0])?;
     let (main, linked) =
         files::main_and_linked(&build.inputs, "its imports are found by themselves")?;
     let target = build.target.clone();
@@ -50,6 +51,21 @@ pub fn build(build: &Build, passes: &mut Passes) -> Outcome<u8> {
     let bytes =
         fs::read(executable).map_err(|it| Failure::system("cannot read what was linked", it))?;
     output::to_file(&path, &bytes, Mode::Executable).map(|()| 0)
+}
+
+/// A bare word that names no file was probably meant as a command.
+fn refuse_unknown_command(first: &Path) -> Outcome<()> {
+    let word = first.to_string_lossy();
+    if first.exists() || !word.chars().all(char::is_alphabetic) {
+        return Ok(());
+    }
+    let cli = Cli::command();
+    let commands: Vec<_> = cli.get_subcommands().map(|command| command.get_name()).collect();
+    Err(Failure::Usage(if commands.contains(&&*word) {
+        format!("the command `{word}` goes before its options")
+    } else {
+        format!("`{word}` is no file and no command; the commands are {}", commands.join(", "))
+    }))
 }
 
 /// The text of one stage, or of all with their names between them.

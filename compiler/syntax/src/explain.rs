@@ -21,6 +21,9 @@ impl Failure<'_> {
     pub fn explain(&self) -> Diagnostic {
         let wanted = self.wanted();
         let mut error = match self.item.get(self.at) {
+            Some(found) if found.token.closes() && self.is_balanced() => {
+                syntax_error(found.span, format!("this {} closes nothing", self.describe(found)))
+            }
             Some(found) => syntax_error(
                 found.span,
                 format!("expected {wanted}, found {}", self.describe(found)),
@@ -41,6 +44,12 @@ impl Failure<'_> {
 
     fn accepts(&self, terminal: &str) -> bool {
         self.expected.iter().any(|quoted| quoted.trim_matches('"') == terminal)
+    }
+
+    fn is_balanced(&self) -> bool {
+        let count =
+            |is: fn(&Token) -> bool| self.item[..self.at].iter().filter(|it| is(&it.token)).count();
+        count(Token::opens) == count(Token::closes)
     }
 
     fn is_after_term(&self) -> bool {
