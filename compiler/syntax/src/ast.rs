@@ -388,6 +388,7 @@ pub struct HandlerClause {
 }
 
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "most clauses are of the larger kind")]
 pub enum ClauseHead {
     /// `return p => M`
     Return(Pattern),

@@ -139,7 +139,7 @@ impl Builder<'_> {
     ) -> ExprKind {
         let literal = |Placed { value, span }: Placed<Rc<str>>| {
             (!value.is_empty())
-                .then(|| Expr { kind: ExprKind::Literal(Literal::String(value)), span })
+                .then_some(Expr { kind: ExprKind::Literal(Literal::String(value)), span })
         };
         let mut parts = Vec::from_iter(literal(first));
         for (hole, text) in middle.into_iter().chain([last]) {

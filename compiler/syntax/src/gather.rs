@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 /// What one top-level entry says.
+#[allow(clippy::large_enum_variant, reason = "only one exists at a time")]
 pub(crate) enum Entry {
     Import(Import),
     Declaration(ItemKind),

@@ -37,16 +37,16 @@ fn only_continues(token: &Token) -> bool {
 }
 
 /// Refuses a clause that is indented under its signature, where it would be read as more of the type.
-pub(crate) fn check_signature(text: &str, item: &[Lexeme]) -> Result<(), Diagnostic> {
-    let [name, Lexeme { token: Token::Colon, .. }, rest @ ..] = item else { return Ok(()) };
-    let Some(equals) = rest.iter().position(|it| it.token == Token::Equals) else { return Ok(()) };
+pub(crate) fn indented_clause(text: &str, item: &[Lexeme]) -> Option<Diagnostic> {
+    let [name, Lexeme { token: Token::Colon, .. }, rest @ ..] = item else { return None };
+    let equals = rest.iter().position(|it| it.token == Token::Equals)?;
     let is_clause = |span: &Span| {
         let before = text[..span.start as usize].trim_end_matches([' ', '\t']);
         crate::slice(text, *span) == crate::slice(text, name.span) && before.ends_with('\n')
     };
-    rest[..equals].iter().map(|lexeme| lexeme.span).find(is_clause).map_or(Ok(()), |span| {
+    rest[..equals].iter().map(|lexeme| lexeme.span).find(is_clause).map(|span| {
         let message = "this line is indented, so it continues the signature above it";
-        Err(syntax_error(span, message).hint("start it in column 1"))
+        syntax_error(span, message).hint("start it in column 1")
     })
 }
 
@@ -58,7 +58,7 @@ struct Level {
     has_letrec: bool,
 }
 
-pub(crate) fn check_limits(item: &[Lexeme]) -> Result<(), Diagnostic> {
+pub(crate) fn past_limit(item: &[Lexeme]) -> Option<Diagnostic> {
     let mut outer = Vec::new();
     let mut level = Level::default();
     let mut chain = 0;
@@ -75,12 +75,12 @@ pub(crate) fn check_limits(item: &[Lexeme]) -> Result<(), Diagnostic> {
             chain -= std::mem::take(&mut level.tokens);
         }
         if outer.len() > NESTING_LIMIT {
-            return Err(limit(*span, format!("brackets nest more than {NESTING_LIMIT} deep")));
+            return Some(limit(*span, format!("brackets nest more than {NESTING_LIMIT} deep")));
         } else if chain > CHAIN_LIMIT {
-            return Err(limit(*span, format!("this chain has more than {CHAIN_LIMIT} tokens")));
+            return Some(limit(*span, format!("this chain has more than {CHAIN_LIMIT} tokens")));
         }
     }
-    Ok(())
+    None
 }
 
 fn limit(span: Span, message: String) -> Diagnostic {

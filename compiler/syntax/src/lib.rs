@@ -15,7 +15,10 @@ mod operators;
 pub mod print;
 pub mod token;
 
-lalrpop_util::lalrpop_mod!(grammar);
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, reason = "generated")]
+    grammar
+);
 
 pub use layout::{CHAIN_LIMIT, NESTING_LIMIT};
 
@@ -51,8 +54,12 @@ fn parse_entry(builder: &mut Builder, item: &[Lexeme]) -> Option<Entry> {
     if item.iter().any(|lexeme| lexeme.token == Token::Error) {
         return None;
     }
-    let laid_out = layout::check_limits(item).and(layout::check_signature(builder.text, item));
-    laid_out.map_err(|error| builder.diagnostics.push(error)).ok()?;
+    if let Some(error) =
+        layout::past_limit(item).or_else(|| layout::indented_clause(builder.text, item))
+    {
+        builder.diagnostics.push(error);
+        return None;
+    }
     let tokens = item.iter().map(|it| (it.span.start, it.token.clone(), it.span.end));
     let index = |start| item.partition_point(|lexeme| lexeme.span.start < start);
     let (at, expected) = match grammar::EntryParser::new().parse(builder, tokens) {
