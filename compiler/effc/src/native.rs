@@ -1,12 +1,11 @@
 //! The back end: from a checked MET program to an executable.
 
-// Until the chain of passes is here to read the options.
-#![allow(dead_code)]
-
 use crate::cli::Stage;
 use crate::failure::{Failure, Outcome};
 use crate::passes::Passes;
+use effc_llvm::Output;
 use effc_met::{GlobalId, Program};
+use effc_opt::{Level, Optimiser};
 use effc_source::Sources;
 use std::ffi::OsString;
 use std::path::Path;
@@ -29,26 +28,86 @@ pub struct Options {
 }
 
 /// Links `executable`, which is in a temporary folder. Of several entries, it runs the one whose
-/// position is in `EFFC_ENTRY`. Each pass goes through [`Passes::run`].
+/// position is in `EFFC_ENTRY`.
 pub fn compile(
-    _program: &Program,
-    _sources: &Sources,
-    _entries: &[GlobalId],
-    _options: &Options,
-    _executable: &Path,
-    _passes: &mut Passes,
+    program: &Program,
+    sources: &Sources,
+    entries: &[GlobalId],
+    options: &Options,
+    executable: &Path,
+    passes: &mut Passes,
 ) -> Outcome<()> {
-    Err(Failure::Build("there is no native back end yet; use `effc run --interpret`".into()))
+    let mut build = Build { program, sources, entries, options, passes };
+    let object = build.code(Output::Object)?;
+    passes
+        .run("link", || effc_llvm::link(&object, &options.link_inputs, executable))
+        .map_err(failure)
 }
 
 /// The text of the program after a stage from [`Stage::Xi`] on.
 pub fn emit(
     stage: Stage,
-    _program: &Program,
-    _sources: &Sources,
-    _entries: &[GlobalId],
-    _options: &Options,
-    _passes: &mut Passes,
+    program: &Program,
+    sources: &Sources,
+    entries: &[GlobalId],
+    options: &Options,
+    passes: &mut Passes,
 ) -> Outcome<String> {
-    Err(Failure::Build(format!("there is no stage `{}` yet", stage.name())))
+    let mut build = Build { program, sources, entries, options, passes };
+    let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
+    Ok(match stage {
+        Stage::Ast | Stage::Met => unreachable!("the front end prints its own stages"),
+        Stage::Xi | Stage::XiOpt | Stage::Cps => build.xi(stage, |xi| effc_xi::print(&xi.program)),
+        Stage::Ssa => effc_ssa::print(&build.ssa()),
+        Stage::Llvm => text(build.code(Output::Llvm)?),
+        Stage::Asm => text(build.code(Output::Assembly)?),
+    })
+}
+
+fn failure(error: effc_llvm::Error) -> Failure {
+    Failure::Build(error.to_string())
+}
+
+struct Build<'a> {
+    program: &'a Program,
+    sources: &'a Sources,
+    entries: &'a [GlobalId],
+    options: &'a Options,
+    passes: &'a mut Passes,
+}
+
+impl Build<'_> {
+    /// Runs the stages on System Ξ up to and with `last`.
+    fn xi<T>(&mut self, last: Stage, finish: impl FnOnce(Optimiser) -> T) -> T {
+        let Options { level, verify, ref disabled_passes, .. } = *self.options;
+        let program =
+            self.passes.run("translate", || effc_xi::translate(self.program, self.entries));
+        let level = if level == 0 { Level::Minimal } else { Level::Full };
+        let options = effc_opt::Options { level, disabled: disabled_passes, verify };
+        let mut stopwatch = |name, work: &mut dyn FnMut()| self.passes.run(name, work);
+        let mut optimiser = Optimiser::new(program, options, &mut stopwatch);
+        if last != Stage::Xi {
+            optimiser.inline_handlers();
+        }
+        if last == Stage::Cps {
+            optimiser.convert_continuations();
+        }
+        finish(optimiser)
+    }
+
+    fn ssa(&mut self) -> effc_ssa::Program {
+        let program = self.xi(Stage::Cps, |optimiser| optimiser.program);
+        let Options { level, verify, ref disabled_passes, .. } = *self.options;
+        let options = effc_ssa::Options { optimise: level > 0, disabled: disabled_passes, verify };
+        effc_ssa::build(program, &options, &mut |name, work| self.passes.run(name, work))
+    }
+
+    fn code(&mut self, output: Output) -> Outcome<Vec<u8>> {
+        let program = self.ssa();
+        let Options { level, stats, debug, verify, ref target, .. } = *self.options;
+        let options = effc_llvm::Options { level, stats, debug, verify, target: target.clone() };
+        self.passes
+            .run("llvm", || effc_llvm::emit(&program, self.sources, &options, output))
+            .map_err(failure)
+    }
 }

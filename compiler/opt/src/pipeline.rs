@@ -12,11 +12,10 @@ pub enum Level {
 
 pub struct Options<'a> {
     pub level: Level,
+    /// The optional passes to leave out. With `budget` among them, nothing is copied.
     pub disabled: &'a [String],
     /// Whether to check the program after every pass.
     pub verify: bool,
-    /// Overrides how many nodes the passes may copy.
-    pub budget: Option<usize>,
 }
 
 /// Runs a piece of work under the name of its pass.
@@ -91,7 +90,7 @@ const BUDGET_BASE: usize = 30_000;
 
 /// The passes that may be switched off.
 pub fn optional_passes() -> impl Iterator<Item = &'static str> {
-    OPTIONAL.iter().map(|pass| pass.name)
+    OPTIONAL.iter().map(|pass| pass.name).chain(["budget"])
 }
 
 /// Takes a program through the stages, which must be called in the order in which they stand.
@@ -104,7 +103,9 @@ pub struct Optimiser<'a> {
 
 impl<'a> Optimiser<'a> {
     pub fn new(program: Program, options: Options<'a>, stopwatch: &'a mut Stopwatch<'a>) -> Self {
-        let budget = options.budget.unwrap_or(BUDGET_BASE + BUDGET_PER_NODE * program.body.size());
+        let is_frugal = options.disabled.iter().any(|name| name == "budget");
+        let budget =
+            if is_frugal { 0 } else { BUDGET_BASE + BUDGET_PER_NODE * program.body.size() };
         let context = Context { budget, rewrites: 0, report: Report::default() };
         let mut optimiser = Optimiser { program, options, context, stopwatch };
         optimiser.once(&[PRUNE]);

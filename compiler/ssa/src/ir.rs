@@ -1,6 +1,6 @@
 //! The SSA form: functions of basic blocks with parameters.
 
-use crate::{ConInfo, Rep};
+use crate::{Case, ConInfo, Mark, Rep};
 use effc_met::{ConId, Name, Primitive, index_type};
 use effc_source::Span;
 
@@ -63,6 +63,8 @@ pub struct Class {
     pub members: Vec<FunctionId>,
     /// Whether each argument is borrowed, the closure itself first.
     pub borrowed: Vec<bool>,
+    /// Whether guards call its closures, which must then own themselves.
+    pub is_finaliser: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -122,7 +124,7 @@ pub struct Instruction {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Callee {
     Function(FunctionId),
     /// The code of the closure that is the first argument.
@@ -149,14 +151,12 @@ pub enum Op {
 
     /// `reference`: counts one more. Does nothing to a tag, as `Drop` does.
     Dup,
+    /// `reference`: consumes it.
     Drop,
-    /// `token? = object, fields`: drops an object and takes over the kept ones of its fields. If
+    /// `token? = object, kept fields`: drops an object and takes over some of its fields. If
     /// it is unique, the others are dropped and its memory is freed or, given a result, becomes
     /// that token (a [`Rep::Int`]). If not, the kept fields are counted and the token is 0.
-    Release {
-        layout: LayoutId,
-        kept: Vec<bool>,
-    },
+    Release { layout: LayoutId, kept: Vec<bool> },
     /// `token`: frees its memory, if any.
     FreeToken(LayoutId),
 
@@ -202,10 +202,7 @@ pub enum Op {
 
     /// `values`: pushes a frame on the current segment. The first `owned` values are references
     /// that it consumes. A return to the frame calls `resume` with the returned values.
-    PushFrame {
-        resume: FunctionId,
-        owned: usize,
-    },
+    PushFrame { resume: FunctionId, owned: usize },
     /// `values =`: pops that frame. It begins every function that frames resume.
     PopFrame,
     /// Starts a new current segment. A return to its base leaves it as `PopSegment` does, and goes
@@ -216,14 +213,9 @@ pub enum Op {
     /// `continuation = label`: unlinks the segments down to and with the nearest prompt of that
     /// label. A shallow capture erases that prompt and its marks, and leaves out its segment if
     /// it has no frame and is not the only one.
-    Capture {
-        shallow: bool,
-    },
+    Capture { shallow: bool },
     /// `closure =`: an operation of the nearest handler of a dynamic effect that no mask hides.
-    Lookup {
-        effect: usize,
-        operation: usize,
-    },
+    Lookup { effect: usize, operation: usize },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -238,15 +230,6 @@ pub enum Segment {
     Region,
 }
 
-/// What a segment does for a dynamic effect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Mark {
-    /// Handles it, with operations that start at this field of the tuple.
-    Handles(usize),
-    /// Hides so many handlers.
-    Masks(usize),
-}
-
 #[derive(Clone, Debug)]
 pub enum Terminator {
     Jump(BlockId, Vec<Operand>),
@@ -258,8 +241,7 @@ pub enum Terminator {
         default: Option<BlockId>,
     },
     Return(Vec<Operand>),
-    /// Takes no stack. The callee has the caller's style, and if that is direct, results of the
-    /// same machine types.
+    /// Takes no stack. The callee has the caller's style, and as many results.
     TailCall(Callee, Vec<Operand>, Span),
     /// A call of a segmented callee that returns to the parameters of the block. Splitting turns
     /// it into `PushFrame` and `TailCall`, so the code generator never sees it.
@@ -271,11 +253,4 @@ pub enum Terminator {
         value: Operand,
     },
     Unreachable,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Case {
-    Int(i64),
-    Char(char),
-    Constructor(ConId),
 }
