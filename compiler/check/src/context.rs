@@ -11,6 +11,7 @@ pub(crate) struct Checker<'p> {
     pub program: &'p Program,
     pub algebra: &'p dyn EffectAlgebra,
     pub functions: &'p FunctionHolders,
+    pub id: GlobalId,
     pub global: &'p Global,
     /// Outermost first.
     pub locks: Vec<Lock<'p>>,
@@ -71,6 +72,7 @@ impl<'p> Checker<'p> {
             program,
             algebra,
             functions,
+            id: global,
             global: &program[global],
             locks: Vec::new(),
             in_clauses_of: Vec::new(),
@@ -88,6 +90,10 @@ impl<'p> Checker<'p> {
             self.root(term);
         }
         self.diagnostics
+    }
+
+    pub fn is_entry(&self) -> bool {
+        self.program.entry == Some(self.id)
     }
 
     /// The effect context under the first `depth` locks.

@@ -20,14 +20,10 @@ struct Holds {
 impl FunctionHolders {
     pub fn new(program: &Program) -> Self {
         let mut holders = FunctionHolders(vec![Holds::default(); program.datas.len()]);
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for (index, data) in program.datas.iter().enumerate() {
-                let holds = holders.of_declaration(program, DataId::new(index), data);
-                changed |= holds != holders.0[index];
-                holders.0[index] = holds;
-            }
-        }
+        program.settle_datas(|data| {
+            let holds = holders.of_declaration(program, data, &program[data]);
+            std::mem::replace(&mut holders.0[data.index()], holds) != holders.0[data.index()]
+        });
         holders
     }
 
@@ -89,9 +85,8 @@ impl Checker<'_> {
         }
         let is_bare = matches!(ty.guarded(), Type::Fun(..));
         let what = if is_bare { "a function" } else { "a value that holds a function" };
-        let is_entry =
-            self.program.entry.is_some_and(|id| std::ptr::eq(&self.program[id], self.global));
-        let user = if is_entry {
+
+        let user = if self.is_entry() {
             "the result of `main` is shown,".into()
         } else {
             format!("`{name}` is used")

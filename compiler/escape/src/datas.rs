@@ -31,19 +31,14 @@ impl Index<DataId> for Datas {
 }
 
 impl Datas {
-    /// Declarations may refer to each other, so facts grow until none changes.
     pub fn new(program: &Program) -> Datas {
         let facts = program.datas.iter().enumerate();
         let mut datas =
             Datas(facts.map(|(index, data)| primitive(DataId::new(index), data)).collect());
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for index in 0..program.datas.len() {
-                let facts = datas.of_declaration(program, DataId::new(index));
-                changed |= facts != datas.0[index];
-                datas.0[index] = facts;
-            }
-        }
+        program.settle_datas(|data| {
+            let facts = datas.of_declaration(program, data);
+            std::mem::replace(&mut datas.0[data.index()], facts) != datas[data]
+        });
         datas
     }
 

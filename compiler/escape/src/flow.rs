@@ -20,7 +20,11 @@ impl Analysis<'_> {
     fn flow_parts(&mut self, actual: &Shape, expected: &Shape, site: Site) {
         let in_cell = Site { route: Route::Cell, ..site };
         match (actual, expected) {
-            (Shape::Forall(these, actual), Shape::Forall(those, expected)) => {
+            (Shape::Forall(these, stores, actual), Shape::Forall(those, stored, expected)) => {
+                if let Some(stores) = stores {
+                    let instances = self.instances(*stored, site.span);
+                    self.graph.include(instances, *stores, in_cell);
+                }
                 self.flow(&renamed(actual, these, those), expected, site);
             }
             (Shape::Fun(actual), Shape::Fun(expected)) => {
@@ -118,7 +122,7 @@ impl Analysis<'_> {
         arguments: &[Type],
         span: Span,
     ) -> Shape {
-        let (Shape::Forall(variables, body), Type::Forall(declared, body_type)) =
+        let (Shape::Forall(variables, stored, body), Type::Forall(declared, body_type)) =
             (self.at_some_lifetime(shape), ty.unmarked())
         else {
             return Shape::Inert;
@@ -132,12 +136,25 @@ impl Analysis<'_> {
         });
         let instances: Vec<Shape> = instances.collect();
         // Code that is given a region may put any value that it is given into a cell.
-        for (leaf, _) in body.leaves(self.datas) {
-            if let Leaf::Holds(holds) = leaf {
-                instances.iter().for_each(|instance| self.store(instance, holds, span));
-            }
+        let regions = body.leaves(self.datas).into_iter().filter_map(|(leaf, _)| match leaf {
+            Leaf::Holds(holds) => Some(holds),
+            _ => None,
+        });
+        for holds in regions.chain(stored) {
+            instances.iter().for_each(|instance| self.store(instance, holds, span));
         }
         body.substitute(&variables, &instances)
+    }
+
+    /// What the instances of a `forall` capture. Where its shape has no set for that, they may be
+    /// younger than every scope around it.
+    pub fn instances(&mut self, stored: Option<Set>, span: Span) -> Set {
+        stored.unwrap_or_else(|| {
+            self.graph.depth += 1;
+            let owner = self.graph.owner(Owner::Instance, span);
+            self.graph.depth -= 1;
+            owner
+        })
     }
 
     fn closed_instance(&mut self, variable: TypeVar, argument: &Type, span: Span) -> Shape {

@@ -4,7 +4,7 @@
 //! of which one's scope contains the other's, so depths are enough to compare them: an owner
 //! escapes when it reaches a set that is less deep than itself.
 
-use effc_met::{LocalId, TypeVar, index_type};
+use effc_met::{LocalId, index_type};
 use effc_source::Span;
 use std::collections::VecDeque;
 
@@ -30,8 +30,8 @@ pub(crate) enum Owner {
     Caller,
     /// The lifetime that the user of a box picks.
     BoxUser,
-    /// Whatever the instances of a local type variable capture.
-    Instance(TypeVar),
+    /// Whatever the instances of a polymorphic argument capture.
+    Instance,
 }
 
 /// Why one set includes another.

@@ -5,6 +5,7 @@
 
 mod datas;
 mod flow;
+mod globals;
 mod graph;
 mod reading;
 mod report;
@@ -12,16 +13,28 @@ mod schemes;
 mod shape;
 mod terms;
 
-use effc_met::{Definition, Program};
+use effc_met::{Definition, GlobalId, Program};
 use effc_source::Diagnostic;
 
 pub fn analyse(program: &Program) -> Vec<Diagnostic> {
     let datas = datas::Datas::new(program);
-    let mut diagnostics = Vec::new();
-    for global in program.globals.iter().filter(|global| !global.has_error()) {
-        if let Definition::Term(term) = &global.definition {
-            diagnostics.extend(terms::Analysis::new(program, &datas).global(global, term));
+    let mut habits = globals::first_guess(program);
+    loop {
+        let (mut diagnostics, mut guessed_wrong) = (Vec::new(), false);
+        for (index, global) in program.globals.iter().enumerate() {
+            let Definition::Term(term) = &global.definition else { continue };
+            if global.has_error() {
+                continue;
+            }
+            let errors =
+                terms::Analysis::new(program, &datas, &habits).global(GlobalId::new(index), term);
+            if !errors.is_empty() && globals::takes_region(global) {
+                guessed_wrong |= !std::mem::replace(&mut habits[index].fills_regions, true);
+            }
+            diagnostics.extend(errors);
+        }
+        if !guessed_wrong {
+            return diagnostics;
         }
     }
-    diagnostics
 }

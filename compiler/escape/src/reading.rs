@@ -1,6 +1,7 @@
 //! The shape of a type: the rules for signatures, and fresh sets for everything local.
 
 use crate::datas::Datas;
+use crate::globals::Keeps;
 use crate::graph::{Graph, Set};
 use crate::shape::{Function, Loan, Position, Shape, Variance};
 use effc_met::*;
@@ -29,8 +30,15 @@ struct Place {
     lifetime: Option<Position>,
     lending: Lending,
     loans: Vec<InScope>,
-    /// How many more parameters the global's clauses take, along its outermost arrows.
-    arity: Option<usize>,
+    /// Set along the outermost arrows of a global.
+    spine: Option<Spine>,
+}
+
+#[derive(Clone, Copy)]
+struct Spine {
+    keeps: Keeps,
+    /// What the global may put in the regions that it is lent.
+    stored: Set,
 }
 
 /// A second-class parameter to the left.
@@ -56,18 +64,31 @@ enum Role {
 
 impl Place {
     fn new(lifetime: Option<Position>, lending: Lending) -> Place {
-        Place { lifetime, lending, loans: Vec::new(), arity: None }
+        Place { lifetime, lending, loans: Vec::new(), spine: None }
     }
 
     /// A part other than the result of an arrow.
     fn inside(&self, variance: Variance) -> Place {
-        let mut inner = Place { arity: None, ..self.clone() };
+        let mut inner = Place { spine: None, ..self.clone() };
         inner.retire(|role| role == Role::Curried);
         inner.loans.iter_mut().for_each(|loan| loan.variance = loan.variance.then(variance));
         if let Lending::Received(outer) = &mut inner.lending {
             *outer = outer.then(variance);
         }
         inner
+    }
+
+    /// Moves along a global's arrows to the result of one.
+    fn pass_parameter(&mut self, result: &Type) {
+        match self.spine.as_mut().map(|spine| &mut spine.keeps) {
+            Some(Keeps::Until(0 | 1)) => self.retire(|role| role == Role::Curried),
+            Some(Keeps::Until(left)) => *left -= 1,
+            Some(Keeps::Everything) if !matches!(result.guarded(), Type::Fun(..)) => {
+                let curried = self.loans.iter_mut().filter(|loan| loan.role == Role::Curried);
+                curried.for_each(|loan| loan.role = Role::Named);
+            }
+            _ => {}
+        }
     }
 
     fn retire(&mut self, is_over: impl Fn(Role) -> bool) {
@@ -85,10 +106,11 @@ impl Place {
 
 impl Reader<'_> {
     /// A global's type, whose outermost box says nothing that being global does not.
-    pub fn signature(&mut self, ty: &Type, lifetime: Set, arity: Option<usize>) -> Shape {
+    pub fn signature(&mut self, ty: &Type, lifetime: Set, stored: Set, keeps: Keeps) -> Shape {
+        let spine = Some(Spine { keeps, stored });
         self.under_boxes(
             ty,
-            &Place { arity, ..Place::new(Some(lifetime.into()), Lending::Declared) },
+            &Place { spine, ..Place::new(Some(lifetime.into()), Lending::Declared) },
         )
     }
 
@@ -119,7 +141,8 @@ impl Reader<'_> {
     fn under_boxes(&mut self, ty: &Type, place: &Place) -> Shape {
         match ty {
             Type::Forall(variables, body) => {
-                Shape::Forall(variables.clone(), Rc::new(self.under_boxes(body, place)))
+                let stored = place.lifetime.is_none().then(|| self.graph.fresh());
+                Shape::Forall(variables.clone(), stored, Rc::new(self.under_boxes(body, place)))
             }
             Type::Modal(_, inner) => self.under_boxes(inner, place),
             _ => self.read(ty, place),
@@ -131,7 +154,7 @@ impl Reader<'_> {
             Type::Meta(_) | Type::Row(_) | Type::Error => Shape::Inert,
             Type::Var(variable) => Shape::Var(*variable),
             Type::Forall(variables, body) => {
-                Shape::Forall(variables.clone(), Rc::new(self.read(body, place)))
+                Shape::Forall(variables.clone(), None, Rc::new(self.read(body, place)))
             }
             Type::Modal(modality, inner) => match **modality {
                 Modality::Absolute(_) => self.close(inner, place),
@@ -169,7 +192,7 @@ impl Reader<'_> {
         let lifetime = Some(Position { base: Set::EMPTY, loans: vec![(loan, true)] });
         let mut inner = Place { lifetime, ..place.clone() };
         // A box between two parameters of one clause does not make the earlier one unusable.
-        inner.retire(|role| role != Role::Curried || place.arity.is_none());
+        inner.retire(|role| role != Role::Curried || place.spine.is_none());
         Shape::closed(loan, self.read(ty, &inner))
     }
 
@@ -221,11 +244,11 @@ impl Reader<'_> {
         right.loans.extend(scope(Role::Curried, Variance::GIVES));
         let mut uses = self.position(place);
         uses.loans.extend(right.loans_as(Role::Curried));
-        right.arity = place.arity.map(|arity| arity.saturating_sub(1));
-        if right.arity == Some(0) {
-            right.retire(|role| role == Role::Curried);
+        right.pass_parameter(result);
+        let (mut parameter, result) = (self.read(parameter, &left), self.read(result, &right));
+        if let (Shape::Region { holds, .. }, Some(spine)) = (&mut parameter, place.spine) {
+            holds.base = spine.stored;
         }
-        let (parameter, result) = (self.read(parameter, &left), self.read(result, &right));
         Shape::Fun(Rc::new(Function { loan, parameter, uses, result }))
     }
 }

@@ -1,6 +1,8 @@
 //! An escape as an error with three places: where the thing is bound, where it is captured, and
 //! where it would escape.
 
+use crate::flow::sole_variable;
+use crate::globals::parameters;
 use crate::graph::{Escape, Owner, Route, Site};
 use effc_met::*;
 use effc_source::{Diagnostic, Span};
@@ -41,7 +43,7 @@ fn escape(program: &Program, global: &Global, escape: &Escape) -> Diagnostic {
         ),
         _ if *into_empty => (
             format!("{thing} is captured by a value that must capture nothing"),
-            "this is used at a type `[E]A`, `A at {}` or `[a]`".into(),
+            "the type expected here is an `[E]A`, an `A at {}` or an `[a]`".into(),
         ),
         route => (format!("{thing} would {fate}"), way_out(program, route, &short)),
     };
@@ -55,7 +57,7 @@ fn escape(program: &Program, global: &Global, escape: &Escape) -> Diagnostic {
         error = error
             .label(site.span, "this resumption captures what its handler's body and clauses use");
     }
-    error.hint(hint(program, escape, exit.route))
+    error.hint(hint(program, global, escape, exit.route))
 }
 
 struct Words {
@@ -105,10 +107,7 @@ fn words(program: &Program, global: &Global, owner: Owner) -> Words {
         Owner::BoxUser => {
             unnamed("an argument of a boxed function".into(), "this may be called anywhere")
         }
-        Owner::Instance(variable) => unnamed(
-            format!("a value of the local type variable `{}`", program[variable].name),
-            "its instances may capture younger scopes",
-        ),
+        Owner::Instance => unnamed("a value of any type".into(), "this must work at every type"),
     }
 }
 
@@ -120,19 +119,25 @@ fn way_out(program: &Program, route: Route, short: &str) -> String {
                 program[variable].name
             )
         }
-        Route::Cell => format!("a cell of this may be given {short}, and lives longer"),
+        Route::Cell => format!("through this, {short} may be put in a cell that lives longer"),
         Route::Argument => format!("this captures {short}, and the function may keep it"),
         _ => format!("this captures {short}, and is returned"),
     }
 }
 
-fn hint(program: &Program, escape: &Escape, route: Route) -> String {
+fn hint(program: &Program, global: &Global, escape: &Escape, route: Route) -> String {
+    let is_in_signature = |local: LocalId| {
+        !program[local].is_generated()
+            && parameters(global).into_iter().any(|one| sole_variable(one) == Some(local))
+    };
     match (escape.source.owner, route) {
         (_, Route::Operation) => {
             "pass the operation what the value holds now, not a way to reach it".into()
         }
-        _ if escape.into_empty => "a plain arrow or a relative modality `<E>` may capture".into(),
-        (Owner::Parameter(Some(local)), Route::Result) if !program[local].is_generated() => {
+        _ if escape.into_empty => {
+            "a plain arrow, a relative modality `<E>` and a plain `a` may capture".into()
+        }
+        (Owner::Parameter(Some(local)), Route::Result) if is_in_signature(local) => {
             format!(
                 "to let the result capture it, say so in the signature: `({0} : ...) -> ... at {{{0}}}`",
                 program[local].name
@@ -150,7 +155,7 @@ fn hint(program: &Program, escape: &Escape, route: Route) -> String {
         (Owner::Variable(local) | Owner::Region(local) | Owner::Capability(local), _) => {
             format!("widen the scope of `{}` to cover every use of the value", program[local].name)
         }
-        _ => "use it during the call, or pass it on as second class".into(),
+        _ => "finish using it before the function returns".into(),
     }
 }
 

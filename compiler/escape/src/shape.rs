@@ -29,7 +29,8 @@ pub(crate) enum Shape {
     /// Has no position: `Int`, `List String`.
     Inert,
     Var(TypeVar),
-    Forall(Rc<[TypeVar]>, Rc<Shape>),
+    /// A local definition has a set that its instances flow into, in case it puts them in a cell.
+    Forall(Rc<[TypeVar]>, Option<Set>, Rc<Shape>),
     /// Good for every lifetime, so it captures nothing: `[E]A`.
     Closed(Loan, Rc<Shape>),
     Fun(Rc<Function>),
@@ -132,10 +133,15 @@ impl Shape {
                 Some(index) => arguments.get(index).cloned().unwrap_or(Shape::Inert),
                 None => self.clone(),
             },
-            Shape::Forall(bound, body) if bound.iter().any(|one| variables.contains(one)) => {
-                Shape::Forall(bound.clone(), Rc::new(body.map_positions(change)))
+            Shape::Forall(bound, stored, body) => {
+                let is_shadowed = bound.iter().any(|one| variables.contains(one));
+                let body = if is_shadowed { body.map_positions(change) } else { part(body) };
+                Shape::Forall(
+                    bound.clone(),
+                    stored.map(|set| change(&set.into()).base),
+                    Rc::new(body),
+                )
             }
-            Shape::Forall(bound, body) => Shape::Forall(bound.clone(), Rc::new(part(body))),
             Shape::Closed(loan, inner) => Shape::closed(*loan, part(inner)),
             Shape::Fun(function) => {
                 let (parameter, result) = (part(&function.parameter), part(&function.result));
@@ -165,7 +171,7 @@ impl Shape {
         match self {
             Shape::Inert => {}
             Shape::Var(variable) => leaves.push((Leaf::Var(*variable), variance)),
-            Shape::Forall(_, inner) | Shape::Closed(_, inner) => {
+            Shape::Forall(_, _, inner) | Shape::Closed(_, inner) => {
                 inner.collect(datas, variance, leaves)
             }
             Shape::Fun(function) => {

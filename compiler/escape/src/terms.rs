@@ -2,6 +2,7 @@
 
 use crate::datas::Datas;
 use crate::flow::{renamed, sole_variable};
+use crate::globals::Habits;
 use crate::graph::{Graph, Owner, Route, Set, Site};
 use crate::reading::Reader;
 use crate::report;
@@ -15,6 +16,7 @@ use rustc_hash::FxHashMap;
 pub(crate) struct Analysis<'p> {
     pub program: &'p Program,
     pub datas: &'p Datas,
+    habits: &'p [Habits],
     pub graph: Graph,
     /// What the code being analysed may use when it runs.
     uses: Set,
@@ -49,11 +51,12 @@ impl<'s> Goal<'s> {
 }
 
 impl<'p> Analysis<'p> {
-    pub fn new(program: &'p Program, datas: &'p Datas) -> Self {
+    pub fn new(program: &'p Program, datas: &'p Datas, habits: &'p [Habits]) -> Self {
         let mut graph = Graph::new();
         Analysis {
             program,
             datas,
+            habits,
             uses: graph.fresh(),
             graph,
             locals: FxHashMap::default(),
@@ -63,19 +66,29 @@ impl<'p> Analysis<'p> {
         }
     }
 
-    pub fn global(mut self, global: &Global, term: &Term) -> Vec<Diagnostic> {
+    pub fn global(mut self, id: GlobalId, term: &Term) -> Vec<Diagnostic> {
+        let global = &self.program[id];
         let lifetime = self.graph.owner(Owner::Caller, global.span);
-        let shape = self.reader().signature(&global.ty, lifetime, arity(global));
+        let shape = self.signature(id, lifetime, Set::EMPTY);
         self.root(term, &shape);
         join_instances(self.schemes, &mut self.graph);
         report::all(self.program, global, &self.graph.escapes(), &self.never_closed)
+    }
+
+    /// `stored` bounds what a global that does not fill regions puts in them: the instances of its
+    /// type variables, which its own body does not see.
+    fn signature(&mut self, global: GlobalId, lifetime: Set, stored: Set) -> Shape {
+        let (program, Habits { keeps, fills_regions }) =
+            (self.program, self.habits[global.index()]);
+        let stored = if fills_regions { lifetime } else { stored };
+        self.reader().signature(&program[global].ty, lifetime, stored, keeps)
     }
 
     /// The type variables of a global are its caller's concern.
     fn root(&mut self, term: &Term, shape: &Shape) {
         match (&term.kind, shape) {
             (TermKind::Mod(inner), _) => self.root(inner, shape),
-            (TermKind::TypeLambda(variables, inner), Shape::Forall(declared, body)) => {
+            (TermKind::TypeLambda(variables, inner), Shape::Forall(declared, _, body)) => {
                 self.root(inner, &renamed(body, declared, variables));
             }
             _ => self.check(term, Goal::new(shape, Route::Result)),
@@ -151,8 +164,9 @@ impl<'p> Analysis<'p> {
                     this.check(body, Goal::new(&function.result, Route::Result))
                 });
             }
-            (TermKind::TypeLambda(variables, body), Shape::Forall(declared, inner)) => {
-                self.abstract_over(variables, term.span);
+            (TermKind::TypeLambda(variables, body), Shape::Forall(declared, stored, inner)) => {
+                let stored = self.instances(*stored, term.span);
+                self.local_type_variables.extend(variables.iter().map(|&one| (one, stored)));
                 self.check(body, Goal::new(&renamed(inner, declared, variables), route));
             }
             (TermKind::Construct(constructor, arguments), _) => {
@@ -176,8 +190,8 @@ impl<'p> Analysis<'p> {
             TermKind::Literal(_) | TermKind::Error => Shape::Inert,
             TermKind::Local(local) | TermKind::Read(local) => self.variable(*local, term.span),
             TermKind::Global(global) => {
-                let (global, lifetime) = (&self.program[*global], self.graph.fresh());
-                self.reader().signature(&global.ty, lifetime, arity(global))
+                let (lifetime, stored) = (self.graph.fresh(), self.graph.fresh());
+                self.signature(*global, lifetime, stored)
             }
             TermKind::Unbox(inner) | TermKind::Mask(_, inner) => self.infer(inner),
             TermKind::Mod(inner) if !term.ty.is_absolute(self.program) => self.infer(inner),
@@ -187,10 +201,7 @@ impl<'p> Analysis<'p> {
                 let uses = self.graph.fresh();
                 Shape::function(parameter, uses, self.using(uses, |this| this.infer(body)))
             }
-            TermKind::TypeLambda(variables, body) => {
-                self.abstract_over(variables, term.span);
-                Shape::Forall(variables[..].into(), self.infer(body).into())
-            }
+            TermKind::TypeLambda(..) => self.infer_definition(term),
             TermKind::Apply(function, argument) => self.apply(function, argument, term.span),
             TermKind::TypeApply(polymorphic, arguments) => {
                 let shape = self.infer(polymorphic);
@@ -378,8 +389,13 @@ impl<'p> Analysis<'p> {
         match &value.kind {
             TermKind::Mod(inner) => self.infer_definition(inner),
             TermKind::TypeLambda(variables, inner) => {
-                self.abstract_over(variables, value.span);
-                Shape::Forall(variables[..].into(), self.infer_definition(inner).into())
+                let stored = self.graph.fresh();
+                self.local_type_variables.extend(variables.iter().map(|&one| (one, stored)));
+                Shape::Forall(
+                    variables[..].into(),
+                    Some(stored),
+                    self.infer_definition(inner).into(),
+                )
             }
             _ => self.infer(value),
         }
@@ -388,16 +404,6 @@ impl<'p> Analysis<'p> {
     fn generalise(&mut self, name: LocalId, shape: Shape, start: Set) {
         self.locals.insert(name, Bound::Scheme(self.schemes.len()));
         self.schemes.push(Scheme::new(shape, start..self.graph.next()));
-    }
-
-    /// An instance may capture anything that is younger than the abstraction.
-    fn abstract_over(&mut self, variables: &[TypeVar], span: Span) {
-        self.graph.depth += 1;
-        for &variable in variables.iter().filter(|&&one| self.program[one].kind == Kind::Any) {
-            let owner = self.graph.owner(Owner::Instance(variable), span);
-            self.local_type_variables.insert(variable, owner);
-        }
-        self.graph.depth -= 1;
     }
 
     fn match_arms(&mut self, scrutinees: &[Term], arms: &[Arm]) {
@@ -453,22 +459,5 @@ impl<'p> Analysis<'p> {
         let field =
             |ty| self.reader().field(ty, lifetime.clone()).substitute(parameters, arguments);
         fields.iter().map(field).collect()
-    }
-}
-
-/// How many parameters the clauses of a global take; `None` if it takes all that its type has.
-fn arity(global: &Global) -> Option<usize> {
-    let Definition::Term(term) = &global.definition else { return None };
-    let (mut term, mut count, mut clauses) = (term, 0, None);
-    loop {
-        term = match &term.kind {
-            TermKind::Mod(inner) | TermKind::TypeLambda(_, inner) => inner,
-            // The functions of one run of parameters share a span, which one in the body does not.
-            TermKind::Lambda(_, body) if *clauses.get_or_insert(term.span) == term.span => {
-                count += 1;
-                body
-            }
-            _ => return (count > 0).then_some(count),
-        };
     }
 }

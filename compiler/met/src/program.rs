@@ -72,6 +72,8 @@ pub struct Program {
     pub entry: Option<GlobalId>,
     /// The tests of the main module.
     pub tests: Vec<Test>,
+    /// The globals that have no signature in the source.
+    pub inferred: Vec<GlobalId>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! The parts of terms, patterns and types.
 
 use crate::*;
+use std::collections::BTreeSet;
 
 /// Defines the visitors of a term's parts, once for `&` and once for `&mut`.
 macro_rules! term_visitors {
@@ -212,5 +213,29 @@ impl Global {
             });
         }
         found
+    }
+}
+
+impl Program {
+    /// Finds facts about data types that depend on those of their fields' types. `update` says
+    /// whether it has changed what is known of a type, and is then called again for its users.
+    pub fn settle_datas(&self, mut update: impl FnMut(DataId) -> bool) {
+        let mut users = vec![Vec::new(); self.datas.len()];
+        for constructor in &self.constructors {
+            for field in &constructor.fields {
+                field.contains(&mut |part| {
+                    if let Type::Data(data, _) = part {
+                        users[data.index()].push(constructor.data);
+                    }
+                    false
+                });
+            }
+        }
+        let mut pending: BTreeSet<DataId> = (0..self.datas.len()).map(DataId::new).collect();
+        while let Some(data) = pending.pop_first() {
+            if update(data) {
+                pending.extend(&users[data.index()]);
+            }
+        }
     }
 }

@@ -66,7 +66,9 @@ impl<'p> Checker<'p> {
         let error =
             error.hint(format!("to pass the handler by, put the use under `mask<{name}>(...)`"));
         match (&used.modality, self.locks_since(used.depth)) {
-            (Modality::Relative { .. }, locks @ Modality::Relative { .. }) => {
+            (Modality::Relative { .. }, locks @ Modality::Relative { .. })
+                if !matches!(used.head.kind, TermKind::Write(..)) =>
+            {
                 let boxed = print::ty(self.program, &Type::modal(locks, used.ty.clone()));
                 error
                     .hint(format!("to let the handler catch it, give {subject} the type `{boxed}`"))
@@ -103,7 +105,7 @@ impl<'p> Checker<'p> {
         let message =
             format!("{subject} needs `{wanted}`, but would reach a handler for `{found}`");
         let error = Diagnostic::error("effect-arguments", self.place(used.head), message)
-            .here(format!("it has type `{}`", self.full_type(used)));
+            .here(format!("{subject} may perform `{wanted}`"));
         self.with_nearest(error, needed)
     }
 
@@ -174,8 +176,7 @@ impl<'p> Checker<'p> {
         );
         let error = Diagnostic::error("modality-mismatch", self.place(used.head), message)
             .here(format!("under `{modality}` those effects are out of reach"));
-        let lock = self.absolute_lock().filter(|lock| lock.span != error.primary.span);
-        self.with_lock(error, lock).hint(match used.ty {
+        self.with_lock(error, self.absolute_lock()).hint(match used.ty {
             Type::Var(_) => how_to_make_absolute(self.program, used.ty),
             _ => format!("give {subject} the type `{}`", print::ty(self.program, &boxed)),
         })
@@ -222,6 +223,10 @@ impl<'p> Checker<'p> {
         match lock {
             Some(lock @ Lock { cause: Cause::Signature, .. }) => {
                 error.label(self.global.span, self.describe(lock))
+            }
+            Some(lock) if lock.span == error.primary.span => {
+                let here = format!("{}; {}", self.describe(lock), error.primary.message);
+                error.here(here)
             }
             Some(lock) => error.label(lock.span, self.describe(lock)),
             None => error,

@@ -100,7 +100,7 @@ impl<'p> Checker<'p> {
             Some(lock @ Lock { cause: Cause::Box(ty), .. }) => {
                 let widened = print::ty(self.program, &self.allowing(ty, label));
                 let hint = format!("{handle_or}change the expected type to `{widened}`");
-                error.label(lock.span, self.describe(lock)).hint(hint)
+                self.with_lock(error, Some(lock)).hint(hint)
             }
             _ => self.blame_signature(error, label, &handle_or),
         }
@@ -110,8 +110,11 @@ impl<'p> Checker<'p> {
         let Global { name, ty, span, .. } = self.global;
         let is_io = label.effect == EffectId::IO;
         let only_handle = handle_or.trim_end_matches(", or ");
+        if self.is_entry() {
+            return error.hint("`main` may use no effect but `IO`: handle the others inside it");
+        }
         if self.is_outermost() && !is_io {
-            return error.hint(format!("nothing outside `{name}` can handle it: {only_handle}"));
+            return error.hint(format!("{only_handle}; no handler stands around `{name}`"));
         }
         let is_function = matches!(unquantified(ty).guarded(), Type::Fun(..));
         if !is_function
@@ -135,12 +138,9 @@ impl<'p> Checker<'p> {
             .hint(format!("{handle_or}declare it: `{name} : {widened}`"))
     }
 
-    /// Whether the global is `main`, a test or the entry, which nothing calls under a handler.
+    /// Whether the global is `main` or a test, which nothing calls under a handler.
     fn is_outermost(&self) -> bool {
-        let is_this = |id: GlobalId| std::ptr::eq(&self.program[id], self.global);
-        &*self.global.name == "main"
-            || self.program.entry.is_some_and(is_this)
-            || self.program.tests.iter().any(|test| is_this(test.global))
+        &*self.global.name == "main" || self.program.tests.iter().any(|test| test.global == self.id)
     }
 
     /// The type with one more label in its outermost modality.

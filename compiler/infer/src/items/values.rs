@@ -130,6 +130,7 @@ impl Elaborator<'_> {
     }
 
     fn infer_member(&mut self, global: GlobalId, value: &ast::Value) {
+        self.program.inferred.push(global);
         let (first, span) = (&value.clauses[0], value.name.span);
         let effects = if !is_function(&first.parameters, &first.body) {
             Row::default()
