@@ -81,6 +81,7 @@ impl Elaborator<'_> {
         if self.failures == failures {
             self.finalise(&mut term);
         }
+        self.unknowns.finished.take();
         self.report_overflow(self.program[global].span);
         if self.failures == failures {
             self.program[global].definition = Definition::Term(term);
@@ -123,6 +124,7 @@ impl Elaborator<'_> {
             this.infer_member(global, value);
             if this.inference.lowest_reached == position {
                 this.solve_group(start, first_use);
+                this.inference.uses.truncate(first_use);
                 this.finish_group(position, failures);
             }
         });

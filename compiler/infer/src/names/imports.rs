@@ -55,8 +55,15 @@ impl Elaborator<'_> {
         found
     }
 
-    /// A type brings its constructors, and an effect its operations.
+    /// A type brings its constructors, and an effect or an alias of effects the operations.
     fn import_members(&mut self, module: usize, owner: Entity, span: Span) {
+        if let Entity::Alias(alias) = owner
+            && let Some((_, effc_met::Type::Row(row))) = self.alias(alias)
+        {
+            for label in &row.labels {
+                self.import_members(module, Entity::Effect(label.effect), span);
+            }
+        }
         let program = &self.program;
         let members: Vec<_> = match owner {
             Entity::Data(data) => (program[data].constructors.iter())

@@ -235,14 +235,14 @@ impl Elaborator<'_> {
         }
         let ty = self.show(&function.ty);
         let (message, hint) = match operand {
-            Operand::Type(_) => (format!("a `{ty}` takes no type argument"), None),
-            Operand::Implicit(_) => (format!("a `{ty}` takes no implicit argument"), None),
+            Operand::Type(_) => (format!("this has the type `{ty}`, so it takes no `@`"), None),
+            Operand::Implicit(_) => (format!("this has the type `{ty}`, so it takes no `?`"), None),
             _ if given == 0 => (
                 format!("this is applied to an argument, but `{ty}` is not a function"),
                 Some("is an operator, a `,` or a `;` missing?"),
             ),
             _ => (
-                format!("too many arguments: after {given}, the result is a `{ty}`"),
+                format!("too many arguments: after {given}, the result has the type `{ty}`"),
                 Some("are parentheses or a `;` missing?"),
             ),
         };

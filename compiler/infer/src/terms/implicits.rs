@@ -116,6 +116,11 @@ impl Elaborator<'_> {
         if !is_known && guess == Guess::OnlyImplicit && choices != 1 {
             return Some(request);
         }
+        let is_broken = |provider: &Provider| self.is_poisoned(self.type_of_provider(provider));
+        if ranks.first().is_some_and(|nearest| nearest.iter().any(is_broken)) {
+            self.failures += 1;
+            return None;
+        }
         let diagnostic = match ranks.first().map(Vec::as_slice) {
             _ if request.depth > DEPTH_LIMIT || request.spent.get() == SEARCH_LIMIT => {
                 self.endless_search(&request, span)
@@ -133,6 +138,13 @@ impl Elaborator<'_> {
         None
     }
 
+    fn type_of_provider<'p>(&'p self, provider: &'p Provider) -> &'p Type {
+        match provider {
+            Provider::Local(binding) => &binding.ty,
+            Provider::Default(global) => &self.program[*global].ty,
+        }
+    }
+
     fn serve(&mut self, request: Request, provider: &Provider, span: Span) {
         request.spent.set(request.spent.get() + 1);
         let (ty, hole) = (request.ty.clone(), request.hole);
@@ -145,11 +157,7 @@ impl Elaborator<'_> {
             let term = this.apply(term, &[], Some(ty), span);
             this.coerce(term, ty)
         };
-        let offered = match provider {
-            Provider::Local(binding) => &binding.ty,
-            Provider::Default(global) => &self.program[*global].ty,
-        };
-        let is_value = !self.takes_implicit(offered);
+        let is_value = !self.takes_implicit(self.type_of_provider(provider));
         let term = if is_value { self.introduce(&ty, &mut provided) } else { provided(self, &ty) };
         self.fill(hole, term);
     }

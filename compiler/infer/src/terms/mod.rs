@@ -153,7 +153,8 @@ impl Elaborator<'_> {
     fn statement(&mut self, expr: &Expr) -> Term {
         let term = self.infer(expr);
         if matches!(self.unknowns.guarded(&term.ty), Type::Fun(..)) {
-            let message = format!("this function, a `{}`, is never called", self.show(&term.ty));
+            let message =
+                format!("this function of type `{}` is never called", self.show(&term.ty));
             self.report(
                 Diagnostic::warning("discarded-function", expr.span, message)
                     .hint("is an argument or a `!` missing?"),
@@ -250,7 +251,7 @@ impl Elaborator<'_> {
             }
             None => {
                 let message =
-                    format!("this operation needs an argument, a `{}`", self.show(expected));
+                    format!("this operation needs an argument of type `{}`", self.show(expected));
                 self.report(Diagnostic::error("wrong-arity", span, message));
                 build::error(span)
             }

@@ -127,8 +127,7 @@ impl Elaborator<'_> {
             Type::Data(DataId::LIST, _) => "appendList",
             Type::Error => return self.failed(span),
             _ => {
-                let message =
-                    format!("`++` joins strings or lists, but this is a `{}`", self.show(ty));
+                let message = format!("expected a string or a list, but found `{}`", self.show(ty));
                 self.report(Diagnostic::error("type-mismatch", span, message));
                 return build::error(span);
             }

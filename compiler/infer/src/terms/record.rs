@@ -191,7 +191,7 @@ impl Elaborator<'_> {
         }
         let Some(&&first) = lacking.first() else { return Some(()) };
         let (name, ty) = (&self.program[first].name, self.show(ty));
-        let message = format!("a `{ty}` made by `{name}` has no field `{}`", field.text);
+        let message = format!("the constructor `{name}` of `{ty}` has no field `{}`", field.text);
         let diagnostic = Diagnostic::error("unknown-field", field.span, message);
         self.report(diagnostic.hint("take it apart with `case`"));
         None

@@ -1,5 +1,6 @@
 //! Types during inference: reading them from the source, unifying and generalising them.
 
+mod expansion;
 mod lower;
 mod mismatch;
 mod polymorphism;

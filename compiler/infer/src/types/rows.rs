@@ -7,6 +7,9 @@ use effc_met::algebra::DEFAULT as ALGEBRA;
 use effc_met::*;
 use effc_syntax::ast::{self, Path, TypeKind};
 
+/// Aliases can double the length of a row on each line.
+const ROW_LIMIT: usize = 5_000;
+
 impl Elaborator<'_> {
     pub(super) fn lower_modality(
         &mut self,
@@ -30,6 +33,10 @@ impl Elaborator<'_> {
                 self.malformed(entry.span, "a row may have only one effect variable");
             }
             row = ALGEBRA.extend(&row.labels, &Row { labels, tail: tail.or(row.tail.clone()) });
+            if row.labels.len() > ROW_LIMIT {
+                self.malformed(entry.span, format!("a row may have at most {ROW_LIMIT} effects"));
+                return Row::default();
+            }
         }
         row
     }

@@ -16,48 +16,6 @@ pub(super) enum Failure {
     Escape(TypeVar),
 }
 
-/// The effect variable or unknown row of this node itself.
-pub(super) fn tail_of(ty: &Type) -> Option<RowVariable> {
-    let row = match ty {
-        Type::Row(row) => row,
-        Type::Modal(modality, _) => match &**modality {
-            Modality::Absolute(row) => row,
-            Modality::Relative { .. } => return None,
-        },
-        _ => return None,
-    };
-    row.tail.as_ref().map(|tail| tail.variable)
-}
-
-/// What an expanded type mentions and does not bind, in order, with repetitions.
-#[derive(Default)]
-pub(super) struct Free {
-    pub unknowns: Vec<Meta>,
-    pub variables: Vec<TypeVar>,
-}
-
-impl Free {
-    pub(super) fn of(ty: &Type) -> Free {
-        let mut free = Free::default();
-        free.add(ty);
-        free
-    }
-
-    fn add(&mut self, ty: &Type) {
-        let start = self.variables.len();
-        match (ty, tail_of(ty)) {
-            (&Type::Meta(meta), _) | (_, Some(RowVariable::Meta(meta))) => self.unknowns.push(meta),
-            (&Type::Var(var), _) | (_, Some(RowVariable::Var(var))) => self.variables.push(var),
-            _ => {}
-        }
-        ty.for_each_part(|part| self.add(part));
-        if let Type::Forall(bound, _) = ty {
-            let inner = self.variables.split_off(start);
-            self.variables.extend(inner.into_iter().filter(|variable| !bound.contains(variable)));
-        }
-    }
-}
-
 impl Elaborator<'_> {
     /// Makes the types equal, or changes nothing and says that they differ.
     pub(crate) fn unify(&mut self, left: &Type, right: &Type) -> bool {
@@ -108,7 +66,7 @@ impl Elaborator<'_> {
 
     fn assign(&mut self, meta: Meta, solution: Type) -> bool {
         let (level, kind) = (self.unknowns.get(meta).level, self.unknowns.get(meta).kind);
-        let free = Free::of(&self.unknowns.expand(&solution));
+        let free = self.unknowns.free_in(&solution);
         if free.unknowns.contains(&meta) {
             self.unknowns.failure = Failure::Cycle;
             return false;
@@ -141,7 +99,7 @@ impl Elaborator<'_> {
     }
 
     pub(crate) fn unknowns_in(&self, ty: &Type) -> Vec<Meta> {
-        Free::of(&self.unknowns.expand(ty)).unknowns
+        self.unknowns.free_in(ty).unknowns
     }
 
     /// Solves the unknowns of a type that an error has cut off from what would decide them, so

@@ -1,11 +1,10 @@
 //! The unknowns of inference and their solutions.
 
-use super::unit;
 use crate::Elaborator;
 use effc_met::algebra::DEFAULT as ALGEBRA;
 use effc_met::*;
 use rustc_hash::FxHashMap;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 /// The most nodes that one type may have. Types share their parts, so a few lines can describe
@@ -33,6 +32,8 @@ pub(crate) struct Unknowns {
     /// Why the last unification failed, and the steps that it has taken.
     pub(super) failure: super::unify::Failure,
     pub(super) steps: usize,
+    /// The final types of the unknowns of the definition being finished, and their sizes.
+    pub finished: RefCell<FxHashMap<Meta, (Type, usize)>>,
     /// Set when a type passes the size limit.
     pub overflowed: Cell<bool>,
 }
@@ -95,72 +96,6 @@ impl Unknowns {
             row = ALGEBRA.extend(&row.labels, &ALGEBRA.mask(&solution.to_row(), masked));
         }
         row
-    }
-
-    /// The type with every solved unknown replaced.
-    pub(crate) fn expand(&self, ty: &Type) -> Type {
-        Expansion { unknowns: self, defaults: false, size: 0 }.ty(ty)
-    }
-
-    /// The type with no unknown: one that nothing has decided becomes `1`, or the empty row.
-    pub(crate) fn finish(&self, ty: &Type) -> Type {
-        Expansion { unknowns: self, defaults: true, size: 0 }.ty(ty)
-    }
-}
-
-struct Expansion<'u> {
-    unknowns: &'u Unknowns,
-    defaults: bool,
-    size: usize,
-}
-
-impl Expansion<'_> {
-    fn ty(&mut self, ty: &Type) -> Type {
-        self.size += 1;
-        if self.size > SIZE_LIMIT || self.unknowns.overflowed.get() {
-            self.unknowns.overflowed.set(true);
-            return Type::Error;
-        }
-        match ty {
-            Type::Meta(_) => match self.unknowns.head(ty) {
-                Type::Meta(_) if self.defaults => unit(),
-                unknown @ Type::Meta(_) => unknown,
-                solution => self.ty(&solution),
-            },
-            Type::Var(_) | Type::Error => ty.clone(),
-            Type::Data(_, arguments) if arguments.is_empty() => ty.clone(),
-            Type::Data(data, arguments) => {
-                Type::Data(*data, arguments.iter().map(|argument| self.ty(argument)).collect())
-            }
-            Type::Fun(parameter, result) => Type::function(self.ty(parameter), self.ty(result)),
-            Type::Forall(variables, body) => Type::Forall(variables.clone(), self.ty(body).into()),
-            Type::Modal(modality, inner) => Type::modal(self.modality(modality), self.ty(inner)),
-            Type::Capability(label) => Type::Capability(self.label(label).into()),
-            Type::Row(row) => Type::Row(self.row(row).into()),
-            Type::Marked(mark, inner) => Type::Marked(mark.clone(), self.ty(inner).into()),
-        }
-    }
-
-    fn label(&mut self, label: &Label) -> Label {
-        let arguments = label.arguments.iter().map(|argument| self.ty(argument)).collect();
-        Label { effect: label.effect, arguments }
-    }
-
-    fn row(&mut self, row: &Row) -> Row {
-        let Row { labels, tail } = self.unknowns.flatten(row);
-        let labels = labels.iter().map(|label| self.label(label)).collect();
-        let dropped = |tail: &Tail| self.defaults && matches!(tail.variable, RowVariable::Meta(_));
-        Row { labels, tail: tail.filter(|tail| !dropped(tail)) }
-    }
-
-    fn modality(&mut self, modality: &Modality) -> Modality {
-        match modality {
-            Modality::Absolute(row) => Modality::Absolute(self.row(row)),
-            Modality::Relative { masked, added } => Modality::Relative {
-                masked: masked.clone(),
-                added: added.iter().map(|label| self.label(label)).collect(),
-            },
-        }
     }
 }
 
