@@ -6,6 +6,7 @@ mod modules;
 #[path = "../support/mod.rs"]
 mod support;
 mod usage;
+mod warnings;
 
 use std::fs;
 use std::path::PathBuf;

@@ -32,11 +32,7 @@ pub fn elaborate(modules: &[ModuleInput]) -> (Program, Vec<Diagnostic>) {
     for (position, module) in modules.iter().enumerate() {
         elaborator.module(module, position + 1 == modules.len());
     }
-    let Elaborator { program, mut diagnostics, failures, .. } = elaborator;
-    if failures > 0 {
-        // The use of a name may be in what could not be understood.
-        diagnostics.retain(Diagnostic::is_error);
-    }
+    let Elaborator { program, mut diagnostics, .. } = elaborator;
     diagnostics.sort_by_key(|diagnostic| {
         let span = diagnostic.primary.span;
         (modules.iter().position(|module| module.file == span.file), span.start)

@@ -5,7 +5,7 @@
 
 use crate::Elaborator;
 use crate::names::Entity;
-use crate::terms::{Alternative, Site, build, is_function};
+use crate::terms::{Alternative, Site, build};
 use crate::types::quantified;
 use effc_met::*;
 use effc_source::Span;
@@ -28,7 +28,7 @@ pub(crate) struct Inference {
 struct Member {
     global: GlobalId,
     ty: Type,
-    /// The effects of a function; the row grows as its body needs.
+    /// Its effects; the row grows as its body needs.
     effects: Row,
     /// Stands for it in its group, where the type arguments are not known yet.
     alias: LocalId,
@@ -134,17 +134,18 @@ impl Elaborator<'_> {
     fn infer_member(&mut self, global: GlobalId, value: &ast::Value) {
         self.program.inferred.push(global);
         let (first, span) = (&value.clauses[0], value.name.span);
-        let effects = if !is_function(&first.parameters, &first.body) {
-            Row::default()
-        } else {
-            self.fresh_of_kind(Kind::Effect).to_row()
-        };
-        self.site = Site::top_level(effects.clone());
         let (position, ty) = (self.inference.stack.len(), self.fresh());
+        let effects = self.fresh_of_kind(Kind::Effect).to_row();
+        self.site = Site::top_level(effects.clone());
         let alias = self.new_local(value.name.text.clone(), span);
         let term = build::error(span);
+        let member = Member { global, ty: ty.clone(), effects: effects.clone(), alias, term };
         self.inference.positions.insert(global, position);
-        self.inference.stack.push(Member { global, ty: ty.clone(), effects, alias, term });
+        self.inference.stack.push(member);
+        // Only a value can be put under a modality.
+        if first.parameters.is_empty() && !self.is_value(&first.body) {
+            self.close_row(&effects);
+        }
         self.inference.stack[position].term =
             self.function(Alternative::of_clauses(&value.clauses), &ty, span);
     }
@@ -200,7 +201,7 @@ impl Elaborator<'_> {
         }
     }
 
-    /// Puts a function under the effects that it has been found to need. Their row stays open only
+    /// Puts a definition under the effects that it has been found to need. Their row stays open only
     /// if its tail is among the unknowns `open`, and a local effect is never in it.
     fn box_with_effects(&mut self, member: &mut Member, open: &[Meta]) {
         let Row { mut labels, tail } = self.unknowns.flatten(&member.effects);

@@ -53,7 +53,7 @@ pub(super) fn is_implicit_pattern(pattern: &ast::Pattern) -> bool {
 }
 
 /// Whether a definition with these parameters and this body is written as a function.
-pub(crate) fn is_function(parameters: &[Parameter], body: &Expr) -> bool {
+pub(super) fn is_function(parameters: &[Parameter], body: &Expr) -> bool {
     !parameters.is_empty() || matches!(body.kind, ExprKind::Lambda(..) | ExprKind::Thunk(_))
 }
 

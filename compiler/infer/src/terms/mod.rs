@@ -23,7 +23,7 @@ mod variable;
 
 pub(crate) use context::{Locks, Site, TOP_LEVEL};
 pub(crate) use deferred::Deferred;
-pub(crate) use function::{Alternative, is_function};
+pub(crate) use function::Alternative;
 pub(crate) use implicits::Implicits;
 
 use crate::Elaborator;
@@ -32,6 +32,7 @@ use application::Operand;
 use effc_met::*;
 use effc_source::{Diagnostic, Span};
 use effc_syntax::ast::{self, Expr, ExprKind};
+use function::is_function;
 
 fn literal(literal: &ast::Literal) -> (Literal, Type) {
     match literal {
@@ -152,9 +153,8 @@ impl Elaborator<'_> {
     /// The `M` of `M; N`, which may have any type.
     fn statement(&mut self, expr: &Expr) -> Term {
         let term = self.infer(expr);
-        if matches!(self.unknowns.guarded(&term.ty), Type::Fun(..)) {
-            let message =
-                format!("this function of type `{}` is never called", self.show(&term.ty));
+        if let ty @ Type::Fun(..) = self.unknowns.guarded(&term.ty) {
+            let message = format!("this function of type `{}` is never called", self.show(&ty));
             self.report(
                 Diagnostic::warning("discarded-function", expr.span, message)
                     .hint("is an argument or a `!` missing?"),
@@ -176,7 +176,7 @@ impl Elaborator<'_> {
         }
     }
 
-    fn is_value(&mut self, expr: &Expr) -> bool {
+    pub(crate) fn is_value(&mut self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Literal(_) | ExprKind::Lambda(..) | ExprKind::Thunk(_) => true,
             ExprKind::Name(path) => !self.is_mutable(path) && !self.name_takes_implicit(path),

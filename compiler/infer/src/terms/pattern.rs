@@ -147,7 +147,7 @@ impl Elaborator<'_> {
                 }
                 // `just` alone is a mistake where a `Maybe` is matched.
                 let has_siblings = self.program[*data].constructors.len() > 1;
-                !fields.is_empty() && !(has_siblings && self.is(ty, *data))
+                !(fields.is_empty() || has_siblings && self.is(ty, *data))
             }
             _ => !found.iter().any(|entity| matches!(entity, Entity::Constructor(_))),
         }
