@@ -5,9 +5,9 @@ use super::witness::Witness;
 use effc_met::*;
 use std::collections::BTreeMap;
 
-/// The problem is NP-hard, so the work is bounded: this many steps, and as many again for each
-/// thousand nodes of the patterns.
+/// The problem is NP-hard, so the work is bounded: by a number of steps that grows with the match.
 const STEPS: usize = 1_000_000;
+const STEPS_PER_PATTERN: usize = 20;
 
 pub(super) struct Coverage {
     /// A value for each column that no arm matches.
@@ -30,7 +30,7 @@ pub(super) fn cover(
     let rows: Vec<Row> = rows.collect();
     let nodes: usize = arms.iter().flat_map(|(patterns, _)| *patterns).map(size).sum();
     [true, false].into_iter().find_map(|every_leaf| {
-        let steps = STEPS + nodes * (STEPS / 1000);
+        let steps = STEPS + nodes * STEPS_PER_PATTERN;
         let mut search = Search { program, every_leaf, steps, reached: vec![false; arms.len()] };
         let mut missed = search.split(rows.clone(), width).ok()?;
         missed.iter_mut().for_each(|columns| columns.reverse());

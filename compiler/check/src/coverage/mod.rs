@@ -1,6 +1,8 @@
 //! Whether a match covers every case, and whether each of its arms can be reached.
 
 mod matrix;
+#[cfg(test)]
+mod tests;
 mod witness;
 
 use crate::context::Checker;
@@ -30,11 +32,18 @@ impl Checker<'_> {
         };
         if let Some(missed) = missed {
             let case = self.written(&missed);
-            let mut error = Diagnostic::error(
-                "missing-case",
-                span,
-                format!("this match misses the case `{case}`"),
-            )
+            let mut error = match arms.first().and_then(patterns_span) {
+                Some(first) if span == self.global.span => {
+                    let message =
+                        format!("`{}` has no clause for the case `{case}`", self.global.name);
+                    Diagnostic::error("missing-case", first, message).here("its clauses start here")
+                }
+                _ => Diagnostic::error(
+                    "missing-case",
+                    span,
+                    format!("this match misses the case `{case}`"),
+                ),
+            }
             .hint(format!("add a case for `{case}`"));
             if arms.iter().any(|arm| arm.guard.is_some()) {
                 error = error.hint("an arm with a guard counts as one that may fail");
@@ -42,8 +51,7 @@ impl Checker<'_> {
             self.diagnostics.push(error);
         }
         for arm in unreachable.into_iter().map(|index| &arms[index]) {
-            let spans = arm.patterns.iter().map(|pattern| pattern.span);
-            let span = spans.reduce(Span::to).unwrap_or(arm.body.span);
+            let span = patterns_span(arm).unwrap_or(arm.body.span);
             let warning =
                 Diagnostic::warning("unreachable-case", span, "this case is never reached");
             self.diagnostics.push(warning.here("the cases above it match all that it does"));
@@ -57,7 +65,7 @@ impl Checker<'_> {
         };
         let owner = match place {
             Construct::Let => "a `let`",
-            Construct::Parameter => "a parameter",
+            Construct::Parameter => "a function with one clause",
             Construct::Clause => "a handler's clause",
         };
         let message = format!("this pattern misses the case `{}`", self.written(&missed));
@@ -81,6 +89,10 @@ impl Checker<'_> {
         let columns = missed.iter().map(|one| one.written(self.program, missed.len() > 1));
         columns.collect::<Vec<_>>().join(" ")
     }
+}
+
+fn patterns_span(arm: &Arm) -> Option<Span> {
+    arm.patterns.iter().map(|pattern| pattern.span).reduce(Span::to)
 }
 
 /// Whether it is a declared type with no constructor.
