@@ -63,6 +63,12 @@ unsafe extern "C" fn effc_new_ref(rep: Rep, region: &mut Region, value: Value) -
     cell
 }
 
+/// A cell of no region, which lives for as long as it is held. Consumes the value.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_heap_cell(rep: Rep, value: Value) -> Value {
+    Value::object(builtin::cell(rep), &[value])
+}
+
 /// Takes away the values of the installed copy. The caller must call [`free::finish`].
 unsafe fn empty(region: &mut Region) {
     while let Some(cell) = region.cells.pop() {

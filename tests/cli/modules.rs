@@ -32,7 +32,7 @@ fn a_module_hides_the_librarys_but_not_from_the_library() {
 #[test]
 fn the_whole_library_checks_without_a_warning() {
     let imports: String =
-        effc_front::LIBRARY.iter().map(|(name, _)| format!("import {name}\n")).collect();
+        effc_front::public_modules().map(|name| format!("import {name}\n")).collect();
     let got = Project::new(&[("main.me", &imports)]).effc(&["check", "main.me"]);
     got.prints("");
     assert!(!got.stderr.contains("<std>"), "{}", got.stderr);

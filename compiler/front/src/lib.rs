@@ -2,7 +2,7 @@
 
 mod modules;
 
-pub use modules::{File, LIBRARY, Loader};
+pub use modules::{File, LIBRARY, Loader, public_modules};
 
 use effc_infer::ModuleInput;
 use effc_met::Program;

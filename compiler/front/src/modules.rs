@@ -7,6 +7,16 @@ use std::collections::HashSet;
 /// The modules of the standard library: their names and texts.
 pub const LIBRARY: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
 
+/// The modules of the standard library that a program may import.
+pub fn public_modules() -> impl Iterator<Item = &'static str> {
+    LIBRARY.iter().map(|&(name, _)| name).filter(|name| is_public(name))
+}
+
+/// What is under `Internal` has rules that no type enforces, so only the library may import it.
+fn is_public(module: &str) -> bool {
+    !module.starts_with("Internal.")
+}
+
 const PRELUDE: &str = "Prelude";
 const MAIN: &str = "Main";
 
@@ -93,7 +103,9 @@ impl Graph<'_> {
     /// A file that is named as a library module can still import that module.
     fn follow(&mut self, module: &Ident, importer: &str, from_library: bool) {
         let own = if from_library { None } else { self.loader.load(&relative_path(&module.text)) };
-        let (file, in_library) = match (own, library_file(&module.text)) {
+        let standard =
+            library_file(&module.text).filter(|_| from_library || is_public(&module.text));
+        let (file, in_library) = match (own, standard) {
             (Some(Ok(own)), Some(standard)) if own.name == importer => (standard, true),
             (Some(Ok(own)), _) => (own, false),
             (None, Some(standard)) => (standard, true),
@@ -110,7 +122,7 @@ impl Graph<'_> {
 
     fn missing(&self, Ident { text, span }: &Ident) -> Diagnostic {
         let mut known = self.loader.modules();
-        known.extend(LIBRARY.iter().map(|(name, _)| name.to_string()));
+        known.extend(public_modules().map(str::to_owned));
         let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_lowercase();
         let distance = |name: &String| strsim::osa_distance(&last(name), &last(text));
         let nearest =

@@ -120,10 +120,16 @@ impl Machine<'_> {
                 Value::UNIT
             }
             Op::NewRef => self.new_ref()?,
-            Op::GetRef => self.stack.member(operands[0].reference()?)?.clone(),
+            Op::GetRef => match &operands[0] {
+                Value::HeapCell(cell) => cell.borrow().clone(),
+                other => self.stack.member(other.reference()?)?.clone(),
+            },
             Op::SetRef => {
                 let value = operands[1].take();
-                *self.stack.member(operands[0].reference()?)? = value;
+                match &operands[0] {
+                    Value::HeapCell(cell) => drop(cell.replace(value)),
+                    other => *self.stack.member(other.reference()?)? = value,
+                }
                 Value::UNIT
             }
             Op::Guard => {

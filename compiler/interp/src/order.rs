@@ -86,6 +86,7 @@ fn outline(value: &Value) -> Outcome<(Head<'_>, &[Value])> {
         Value::Tag(tag) => tag.0.into(),
         Value::Capability(label) | Value::Cell(_, label) => *label as i64,
         Value::Ref(reference) => reference.label as i64,
+        Value::HeapCell(cell) => std::rc::Rc::as_ptr(cell) as i64,
         Value::Descriptor(descriptor) => std::rc::Rc::as_ptr(descriptor) as i64,
         Value::Closure(..) | Value::Resumption(_) => {
             return Err(Stop::failure("cannot compare functions"));

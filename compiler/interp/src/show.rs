@@ -79,7 +79,7 @@ impl<'a> Printer<'a> {
             Value::Tag(constructor) => self.constructor(*constructor, &[]),
             Value::Data(constructor, fields) => self.constructor(*constructor, &fields.0),
             Value::Capability(_) | Value::Cell(..) => self.text += "<capability>",
-            Value::Ref(_) => self.text += "<ref>",
+            Value::Ref(_) | Value::HeapCell(_) => self.text += "<ref>",
             Value::Descriptor(_) => self.text += "<descriptor>",
             Value::Closure(..) | Value::Resumption(_) => {
                 return Err(Stop::failure("cannot show a function"));

@@ -36,6 +36,8 @@ pub enum Value {
     /// A variable or a region: its position in its chunk of the stack, and its label.
     Cell(u32, Label),
     Ref(Rc<Reference>),
+    /// A cell that belongs to no region.
+    HeapCell(Rc<RefCell<Value>>),
     Guard(#[expect(dead_code, reason = "it acts when it is dropped")] Rc<Guard>),
     Descriptor(Rc<Descriptor>),
 }

@@ -15,6 +15,7 @@ pub const DATA: &[Entry] = &[
         text @ Value::Text(_) => Ok(text),
         other => Ok(show(world.program, &other)?.into()),
     }),
+    ("heap_cell", 1, |_, a| Ok(Value::HeapCell(Rc::new(a[0].take().into())))),
     ("array_length", 1, |_, a| Ok(a[0].elements()?.len().into())),
     ("array_get", 2, |_, a| Ok(element(a[0].elements()?, &a[1])?.clone())),
     ("array_set", 3, |_, a| {
