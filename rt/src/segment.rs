@@ -242,26 +242,54 @@ unsafe extern "C" fn effc_capture_shallow(label: Word) -> *mut Segment {
     let operations = Value(core::mem::replace(&mut (*prompt).subject, Value::UNIT.0));
     ((*prompt).label, (*prompt).marks) = (0, null());
     let above = (*prompt).link;
-    let is_needed = above.is_null() || (*prompt).top > (*prompt).base.add(1);
-    if !is_needed {
-        recycle(prompt);
+    let is_needed = above.is_null() || frame_words(prompt) > 0;
+    if is_needed {
+        absorb(prompt)
+    } else {
+        recycle(prompt)
     }
     operations.drop();
     if is_needed { prompt } else { above }
 }
 
+/// Without its base frame.
+unsafe fn frame_words(segment: *mut Segment) -> usize {
+    (*segment).top.offset_from_unsigned((*segment).base) - 1
+}
+
+/// Copies the frames of one segment onto another, without counting what they own.
+unsafe fn append_frames(to: *mut Segment, from: *mut Segment) {
+    let words = frame_words(from);
+    reserve(to, words);
+    (*to).top.copy_from_nonoverlapping((*from).base.add(1), words);
+    (*to).top = (*to).top.add(words);
+}
+
+/// Merges into an erased prompt the erased ones above it that are not much larger. A shallow
+/// resumption that is wrapped again and again then has a logarithmic number of segments.
+unsafe fn absorb(segment: *mut Segment) {
+    for above in chain((*segment).link) {
+        let is_erased = (*above).header.constructor == PROMPT
+            && (*above).label == 0
+            && (*above).marks.is_null();
+        if !is_erased || frame_words(above) > 2 * frame_words(segment) {
+            break;
+        }
+        append_frames(segment, above);
+        (*segment).link = (*above).link;
+        recycle(above);
+    }
+}
+
 unsafe fn copy(original: *mut Segment) -> *mut Segment {
-    let Segment { header, label, marks, subject, saved, base, top, .. } = *original;
+    let Segment { header, label, marks, subject, saved, .. } = *original;
     let copy = take(header.constructor, label, marks, Value(subject).dup());
     match header.constructor {
         VARIABLE => (*copy).saved = Value(saved).dup_as(variable_rep(original)).0,
         REGION => (*copy).saved = region::contents(original).0,
         _ => {}
     }
-    let words = top.offset_from_unsigned(base) - 1;
-    reserve(copy, words);
-    (*copy).top.copy_from_nonoverlapping(base.add(1), words);
-    (*copy).top = (*copy).top.add(words);
+    append_frames(copy, original);
     each_owned(copy, |reference| _ = reference.dup());
     copy
 }

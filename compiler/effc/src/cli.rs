@@ -43,6 +43,9 @@ pub struct Build {
     /// Print the program after one stage, or after each, instead of linking it
     #[arg(long, value_name = "STAGE", require_equals = true)]
     pub emit_ir: Option<Option<Stage>>,
+    /// Show how each clause of each handler is compiled, instead of linking the program
+    #[arg(long, conflicts_with_all = ["emit_ir", "output"])]
+    pub explain_handlers: bool,
     /// Generate code for another machine
     #[arg(long, value_name = "TRIPLE")]
     pub target: Option<String>,

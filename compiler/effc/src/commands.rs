@@ -1,6 +1,7 @@
 //! Building, checking and running one program. Each command gives its exit status.
 
 use crate::cli::{Build, Check, Cli, Code, MessageFormat, Run, Stage};
+use crate::explain;
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, Mode};
 use crate::passes::Passes;
@@ -45,6 +46,11 @@ pub fn build(build: &Build, passes: &mut Passes) -> Outcome<u8> {
         return Ok(0);
     }
     let checked = Checked::load(&main, &build.search, Reporter::default(), passes)?;
+    if build.explain_handlers {
+        let Checked { program, sources, .. } = &checked;
+        let reports = native::explain(program, sources, &[checked.entry()?], &options, passes);
+        return output::to_stdout(&explain::handlers(&reports, program, sources)).map(|()| 0);
+    }
     let path = build.output.clone().unwrap_or_else(|| main.file_stem().unwrap_or_default().into());
     output::check_target(&path, inputs().chain(checked.source_paths()))?;
     let executable = compile(&checked, &[checked.entry()?], &options, passes)?;

@@ -5,7 +5,7 @@ use crate::failure::{Failure, Outcome};
 use crate::passes::Passes;
 use effc_llvm::Output;
 use effc_met::{GlobalId, Program};
-use effc_opt::{Level, Optimiser};
+use effc_opt::{ClauseReport, Level, Optimiser};
 use effc_source::Sources;
 use std::ffi::OsString;
 use std::path::Path;
@@ -62,6 +62,17 @@ pub fn emit(
         Stage::Llvm => text(build.code(Output::Llvm)?),
         Stage::Asm => text(build.code(Output::Assembly)?),
     })
+}
+
+/// How each clause that the program can reach is compiled.
+pub fn explain(
+    program: &Program,
+    sources: &Sources,
+    entries: &[GlobalId],
+    options: &Options,
+    passes: &mut Passes,
+) -> Vec<ClauseReport> {
+    Build { program, sources, entries, options, passes }.xi(Stage::Cps, |done| done.report())
 }
 
 fn failure(error: effc_llvm::Error) -> Failure {

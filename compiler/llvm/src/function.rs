@@ -163,6 +163,7 @@ impl<'c> Body<'_, 'c> {
                 Some(self.primitive(primitive, reps, instruction, of, ty))
             }
             Op::Allocate(layout) => Some(heap.construct(*layout, None, of)),
+            Op::AllocateInFrame(layout) => Some(heap.construct_in_frame(*layout, of)),
             Op::Reuse(layout) => Some(heap.construct(*layout, Some(of[0]), &of[1..])),
             Op::Release { layout, kept } => {
                 heap.release(*layout, kept, of[0], !instruction.results.is_empty())
@@ -219,7 +220,7 @@ impl<'c> Body<'_, 'c> {
             }
             Op::FreeToken(layout) => heap.free_token(*layout, of[0]),
             Op::FreeSlot(Rep::Ref) => heap.drop(b.load(b.ptr, of[0], Memory::Slot)),
-            Op::FreeSlot(_) => {}
+            Op::FreeSlot(_) | Op::Hold => {}
             Op::SetSlot(rep) => heap.replace(of[0], of[1], *rep, slot_memory(*rep)),
             Op::FillSlot => b.store(of[0], of[1], slot_memory(self.rep(instruction.arguments[1]))),
             Op::CloseRegion => _ = unit.call("close_region", of),

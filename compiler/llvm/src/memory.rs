@@ -3,8 +3,9 @@
 use crate::build::{Build, Memory, Odds, Type, Word};
 use crate::signature::machine_type;
 use crate::unit::{Behaviour, Unit};
-use effc_layout::{Header, LARGEST_SMALL};
+use effc_layout::{Header, LARGEST_SMALL, STATIC_COUNT};
 use effc_ssa::{LayoutId, Rep};
+use inkwell::types::BasicType;
 use inkwell::values::InstructionOpcode::{Add, And, Sub};
 use inkwell::values::IntValue;
 use std::mem::offset_of;
@@ -162,9 +163,18 @@ impl<'u, 'c> Heap<'u, 'c> {
                 b.choose(b.not_zero(token), Odds::Usually, || [token], || [self.allocate(layout)])
             }
         };
-        b.store(object, b.word(self.unit.header(layout).word()), Memory::Header);
+        self.initialise(object, self.unit.header(layout), fields)
+    }
+
+    pub fn construct_in_frame(self, layout: LayoutId, fields: &[Word<'c>]) -> Word<'c> {
+        let object = self.b.local(self.b.i64.array_type(self.words(layout) as u32).into());
+        self.initialise(object, Header { count: STATIC_COUNT, ..self.unit.header(layout) }, fields)
+    }
+
+    fn initialise(self, object: Word<'c>, header: Header, fields: &[Word<'c>]) -> Word<'c> {
+        self.b.store(object, self.b.word(header.word()), Memory::Header);
         for (at, &field) in fields.iter().enumerate() {
-            b.store(self.field_address(object, at), field, Memory::Field);
+            self.b.store(self.field_address(object, at), field, Memory::Field);
         }
         object
     }

@@ -4,6 +4,7 @@
 //! has their order and the reasons for it.
 
 mod accumulate;
+mod bystanders;
 mod census;
 mod constants;
 mod contify;
@@ -17,6 +18,7 @@ mod promote;
 mod prune;
 mod quiet;
 mod report;
+mod reread;
 mod segments;
 mod separate;
 mod simplify;
@@ -29,11 +31,14 @@ pub use pipeline::{Level, Optimiser, Options, Stopwatch, optional_passes};
 pub use report::{ClauseReport, Report, Strategy};
 
 /// What the passes share.
+#[derive(Default)]
 struct Context {
     /// How many more nodes may be copied. When it runs out, code stays shared.
     budget: usize,
     /// How many rewrites have been made, by which the pipeline sees that it is done.
     rewrites: usize,
+    /// For the result of a call, through how many inlined copies it came to stand where it does.
+    inlining_depths: effc_xi::VarMap<u8>,
     report: Report,
 }
 

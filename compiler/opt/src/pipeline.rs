@@ -44,6 +44,7 @@ passes! {
     PARAMETERISE = "parameterise" parameterise,
     PROMOTE = "promote" promote,
     PRUNE = "prune" prune,
+    REREAD = "reread" reread,
     SEGMENTS = "segments" segments,
     SEPARATE = "separate" separate,
     SIMPLIFY = "simplify" simplify,
@@ -62,6 +63,7 @@ const OPTIONAL: &[Pass] = &[
     LOOPS,
     PARAMETERISE,
     PROMOTE,
+    REREAD,
     SIMPLIFY,
     SPECIALISE,
     TAKE,
@@ -106,7 +108,7 @@ impl<'a> Optimiser<'a> {
         let is_frugal = options.disabled.iter().any(|name| name == "budget");
         let budget =
             if is_frugal { 0 } else { BUDGET_BASE + BUDGET_PER_NODE * program.body.size() };
-        let context = Context { budget, rewrites: 0, report: Report::default() };
+        let context = Context { budget, ..Context::default() };
         let mut optimiser = Optimiser { program, options, context, stopwatch };
         optimiser.once(&[PRUNE]);
         optimiser
@@ -129,7 +131,7 @@ impl<'a> Optimiser<'a> {
     pub fn convert_continuations(&mut self) {
         if self.options.level == Level::Full {
             // Handlers are converted from the inside out, one layer in each round.
-            for sequence in [CONVERTING, UNCURRYING, &[ACCUMULATE], &[UNBOX]] {
+            for sequence in [CONVERTING, UNCURRYING, &[REREAD], &[ACCUMULATE], &[UNBOX]] {
                 for _ in 0..ROUNDS {
                     if !self.once(sequence) {
                         break;

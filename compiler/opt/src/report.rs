@@ -168,7 +168,9 @@ impl Notes {
         reasons.extend(self.obstacle.filter(|_| on_segments).map(|obstacle| match obstacle {
             Obstacle::Dynamic => "the handler of a dynamic effect needs a segment for its mark",
             Obstacle::Reentrant => "the handler can run inside itself, with closures passed inward",
-            Obstacle::State => "a captured variable or a region lies between operation and handler",
+            Obstacle::State => {
+                "a captured variable, a region or a `finally` lies between operation and handler"
+            }
             Obstacle::Handler => "a handler on segments lies between operation and handler",
             Obstacle::SharedCode => {
                 "the code that performs the operation also runs outside the handler"

@@ -1,9 +1,10 @@
-//! Moves the value out of a variable that is written before anything else can read it.
+//! Moves the value out of a variable or a cell that is written before anything else can read it.
 //!
 //! In `a := Array.set a i x` the array then has one holder, and is updated in place.
 
 use crate::Context;
-use effc_xi::graph::{CallGraph, Node};
+use crate::bystanders::{Access, Bystanders, State, access, reference_read};
+use effc_met::Primitive;
 use effc_xi::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,70 +12,60 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const HORIZON: usize = 1000;
 
 pub fn run(program: &mut Program, _: &mut Context) {
-    let (mut reads, mut joins) = (Vec::new(), FxHashMap::default());
-    program.body.visit(&mut |term| match term {
-        Term::Let(results, op, rest)
-            if op.kind == OpKind::Get && program.tables.rep(results[0]) == Rep::Ref =>
+    let Some(bystanders) = Bystanders::new(program) else { return };
+    let (mut joins, mut taken) = (FxHashMap::default(), FxHashSet::default());
+    program.body.visit(&mut |term| match (term, reference_read(term, &program.tables)) {
+        (Term::Let(results, _, rest), Some(read))
+            if is_overwritten(&read, rest, &joins, &bystanders) =>
         {
-            reads.extend(op.arguments[0].var().map(|slot| (results[0], slot, &**rest)));
+            taken.insert(results[0]);
         }
-        Term::Join(group, _) => {
-            joins.extend(group.functions.iter().map(|point| (point.name, &point.body)))
+        (Term::Join(group, _), _) => {
+            joins.extend(group.functions.iter().map(|point| (point.name, &point.body)));
         }
         _ => {}
     });
-    if reads.is_empty() {
-        return;
-    }
-    let graph = CallGraph::new(program);
-    // Code that leaves early, or lets a handler run, gives anyone the chance to look.
-    let mut leaving = graph.unwinding();
-    leaving.extend(graph.shifting());
-    let mut readers: FxHashMap<Var, FxHashSet<Node>> = FxHashMap::default();
-    let mut taken = FxHashSet::default();
-    for (result, slot, rest) in reads {
-        let reach =
-            || graph.reach(&graph.reads[&slot], Node::State(slot)).nodes.into_iter().collect();
-        let readers = &*readers.entry(slot).or_insert_with(reach);
-        let may_look = |node| leaving.contains(&node) || readers.contains(&node);
-        if is_overwritten(slot, rest, &joins, &graph, may_look) {
-            taken.insert(result);
+    program.body.rewrite(&mut |term| {
+        let Term::Let(results, op, rest) = term else { return };
+        if !results.first().is_some_and(|result| taken.contains(result)) {
+            return;
         }
-    }
-    program.body.rewrite(&mut |term| match term {
-        Term::Let(results, op, _) if op.kind == OpKind::Get && taken.contains(&results[0]) => {
-            op.kind = OpKind::Take
+        if op.kind == OpKind::Get {
+            op.kind = OpKind::Take;
+            return;
         }
-        _ => {}
+        let set = OpKind::Primitive(Primitive::SetRef, Vec::new());
+        let clear = Op::new(set, vec![op.arguments[0], Atom::Undefined], op.span);
+        **rest = Term::bind(vec![program.tables.fresh("", Rep::Tag)], clear, std::mem::take(rest));
     });
 }
 
 fn is_overwritten(
-    slot: Var,
+    read: &Access,
     start: &Term,
     joins: &FxHashMap<Var, &Term>,
-    graph: &CallGraph,
-    may_look: impl Fn(Node) -> bool,
+    bystanders: &Bystanders,
 ) -> bool {
     let (mut pending, mut seen) = (vec![start], FxHashSet::default());
+    let mut inner_joins = FxHashMap::default();
     for _ in 0..HORIZON {
         let Some(term) = pending.pop() else { return true };
         match term {
-            Term::Let(results, op, rest) => {
-                let is_access = op.arguments.first() == Some(&Atom::Var(slot));
-                if is_access && op.kind == OpKind::Set {
-                    continue;
-                }
-                if is_access
-                    || matches!(op.kind, OpKind::Shift { .. })
-                    || graph.node_of(results, op).is_some_and(&may_look)
-                {
-                    return false;
-                }
-                pending.push(rest);
+            Term::Let(_, op, _)
+                if access(op).is_some_and(|at| at.place == read.place && at.written.is_some()) => {}
+            Term::Let(results, op, _) if bystanders.may_touch(read.state, results, op) => {
+                return false;
             }
-            Term::Join(_, scope) => pending.push(scope),
-            Term::Jump(target, _) => pending.extend(seen.insert(*target).then(|| joins[target])),
+            Term::Join(group, scope) => {
+                inner_joins.extend(group.functions.iter().map(|point| (point.name, &point.body)));
+                pending.push(scope);
+            }
+            Term::Jump(target, _) => match inner_joins.get(target) {
+                Some(&body) => pending.extend(seen.insert(*target).then_some(body)),
+                // Around a loop, the same name may stand for another cell.
+                None if read.state == State::Cells => return false,
+                None => pending.extend(seen.insert(*target).then(|| joins[target])),
+            },
             Term::Return(_) | Term::Exit(..) => return false,
             _ => term.tails(|tail| pending.push(tail)),
         }

@@ -4,6 +4,8 @@ use crate::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
+    /// Says something of a correct program.
+    Note,
     Warning,
     Error,
 }

@@ -88,13 +88,15 @@ fn to_report(diagnostic: &Diagnostic) -> report::Diagnostic<usize> {
     let severity = match diagnostic.severity {
         Severity::Error => report::Severity::Error,
         Severity::Warning => report::Severity::Warning,
+        Severity::Note => report::Severity::Note,
     };
+    let lead = if diagnostic.severity == Severity::Note { "because" } else { "hint:" };
     report::Diagnostic::new(severity)
         .with_code(diagnostic.code)
         .with_message(printable(&diagnostic.message))
         .with_label(label(report::LabelStyle::Primary, &diagnostic.primary))
         .with_labels_iter(secondary)
-        .with_notes_iter(diagnostic.hints.iter().map(|hint| format!("hint: {}", printable(hint))))
+        .with_notes_iter(diagnostic.hints.iter().map(|hint| format!("{lead} {}", printable(hint))))
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@
 //! function owns its parameters, since its frames can outlive any caller.
 
 use crate::liveness::live_in;
-use crate::ownership::{Holder, holders};
+use crate::ownership::{Holder, holders, lineage};
 use crate::*;
 use effc_met::Primitive;
 use indexmap::IndexSet;
@@ -13,7 +13,7 @@ use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub fn run(program: &mut Program) {
-    if guards_are_shared(program) {
+    if guards_can_be_captured(program) {
         return;
     }
     demote_tail_calls(program);
@@ -30,7 +30,7 @@ pub fn run(program: &mut Program) {
     }
     let mut users: FxHashMap<Callee, Vec<usize>> = FxHashMap::default();
     for (index, function) in program.functions.iter().enumerate() {
-        for callee in callees(function).chain([convention(program, index)]) {
+        for callee in callees(function).chain([program.convention(index)]) {
             users.entry(callee).or_default().push(index);
         }
     }
@@ -38,7 +38,7 @@ pub fn run(program: &mut Program) {
     let live: Vec<_> = program.functions.iter().map(live).collect();
     let mut pending: IndexSet<usize> = (0..program.functions.len()).collect();
     while let Some(index) = pending.pop() {
-        program.functions[index].borrowed = program.borrowed(convention(program, index)).to_vec();
+        program.functions[index].borrowed = program.borrowed(program.convention(index)).to_vec();
         for (callee, position) in demands(program, index, &live[index]) {
             let borrowed = match callee {
                 Callee::Function(function) => &mut program.functions[function.index()].borrowed,
@@ -52,25 +52,11 @@ pub fn run(program: &mut Program) {
 }
 
 /// A borrowed value is released later, which would delay the finaliser of a guard inside it.
-fn guards_are_shared(program: &Program) -> bool {
-    let has_segments = program.functions.iter().any(|function| function.style == Style::Segmented);
-    program.functions.iter().any(|function| {
-        let is_guard = |instruction: &&Instruction| instruction.op == Op::NewGuard;
-        function.instructions().filter(is_guard).map(|instruction| instruction.results[0]).any(
-            |guard| {
-                let is_drop =
-                    |at: &&Instruction| at.op == Op::Drop && at.uses().any(|value| value == guard);
-                let uses =
-                    function.blocks.iter().flat_map(Block::uses).filter(|&value| value == guard);
-                has_segments || uses.count() > function.instructions().filter(is_drop).count()
-            },
-        )
-    })
-}
-
-/// How a function is called.
-fn convention(program: &Program, index: usize) -> Callee {
-    program.functions[index].class.map_or(Callee::Function(FunctionId::new(index)), Callee::Closure)
+fn guards_can_be_captured(program: &Program) -> bool {
+    let is_segmented = |function: &&Function| function.style == Style::Segmented;
+    let mut segmented =
+        program.functions.iter().filter(is_segmented).flat_map(Function::instructions);
+    segmented.any(|instruction| instruction.op == Op::NewGuard)
 }
 
 fn tail_callee(block: &Block) -> Option<Callee> {
@@ -87,14 +73,14 @@ fn demote_tail_calls(program: &mut Program) {
     let mut graph: DiGraphMap<Callee, (), FxBuildHasher> = DiGraphMap::default();
     for (index, function) in program.functions.iter().enumerate() {
         for callee in function.blocks.iter().filter_map(tail_callee) {
-            graph.add_edge(convention(program, index), callee, ());
+            graph.add_edge(program.convention(index), callee, ());
         }
     }
     let cycles = petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate();
     let cycles: FxHashMap<Callee, usize> =
         cycles.flat_map(|(at, cycle)| cycle.into_iter().map(move |callee| (callee, at))).collect();
     for index in 0..program.functions.len() {
-        let own = cycles.get(&convention(program, index));
+        let own = cycles.get(&program.convention(index));
         let function = &mut program.functions[index];
         for block in 0..function.blocks.len() {
             if let Terminator::TailCall(callee, arguments, span) =
@@ -179,6 +165,7 @@ fn demands(program: &Program, index: usize, live: &[Vec<Value>]) -> Vec<(Callee,
                 .map(|operand| (operand, demand)),
         );
     }
+    found.extend(last_calls(function, live, &holders).into_iter().map(|callee| (callee, 0)));
     let (incoming, mut demands) = (function.incoming(), vec![None; function.values.len()]);
     while let Some((operand, demand)) = pending.pop() {
         let Some(value) = operand.value().filter(|&value| function.is_reference(value)) else {
@@ -197,6 +184,31 @@ fn demands(program: &Program, index: usize, live: &[Vec<Value>]) -> Vec<(Callee,
     }
     let parameters = function.blocks[0].parameters.iter().enumerate();
     let owned = parameters.filter(|(_, parameter)| demands[parameter.index()].is_some());
-    found.extend(owned.map(|(position, _)| (convention(program, index), position)));
+    found.extend(owned.map(|(position, _)| (program.convention(index), position)));
     found
+}
+
+/// The calls of closures that were made elsewhere and die with the call, as continuations do. The
+/// closure's code can free one more cheaply than its caller, as it knows the fields.
+fn last_calls(function: &Function, live: &[Vec<Value>], holders: &[Holder]) -> Vec<Callee> {
+    let is_built = |instruction: &&Instruction| matches!(instruction.op, Op::Allocate(_));
+    let built: FxHashSet<Value> =
+        function.instructions().filter(is_built).map(|at| at.results[0]).collect();
+    let mut callees = Vec::new();
+    for block in &function.blocks {
+        let afterwards = block.terminator.successors().flat_map(|next| &live[next]).copied();
+        let mut needed: FxHashSet<Value> = afterwards.chain(block.terminator.uses()).collect();
+        for instruction in block.instructions.iter().rev() {
+            if let (Op::Call(callee @ Callee::Closure(_)), Some(&Operand::Value(closure))) =
+                (&instruction.op, instruction.arguments.first())
+                && holders[closure.index()] != Holder::Outside
+                && !built.contains(&closure)
+                && !lineage(holders, closure).any(|holder| needed.contains(&holder))
+            {
+                callees.push(*callee);
+            }
+            needed.extend(instruction.uses());
+        }
+    }
+    callees
 }

@@ -140,6 +140,10 @@ pub enum Op {
     Primitive(Primitive, Vec<Rep>),
     /// `object = fields`: consumes them.
     Allocate(LayoutId),
+    /// `closure = fields`: on the native stack, counted as a static object is. Borrows the fields.
+    AllocateInFrame(LayoutId),
+    /// `values`: keeps them live until here.
+    Hold,
     /// `object = token, fields`: as `Allocate`, in the token's memory if it holds any.
     Reuse(LayoutId),
     /// `fields = object`: all its fields, borrowed from it.

@@ -4,6 +4,7 @@ mod borrow;
 mod cfg;
 mod count;
 mod dead;
+mod frame_closures;
 mod ir;
 mod liveness;
 mod lower;
@@ -26,7 +27,7 @@ pub struct Options<'a> {
 }
 
 /// The passes that may be switched off.
-pub const OPTIONAL_PASSES: [&str; 3] = ["sink", "borrow", "reuse"];
+pub const OPTIONAL_PASSES: [&str; 4] = ["sink", "borrow", "frame-closures", "reuse"];
 
 /// Lowers an optimised program. `stopwatch` runs each pass under its name.
 pub fn build(
@@ -40,10 +41,11 @@ pub fn build(
         State { program: lowered.expect("the stopwatch runs its work"), counted: Vec::new() };
     // Dead and cold allocations go first, so that they hold nothing. Counting needs to know what
     // is borrowed, and splitting needs to know which values a frame owns.
-    let passes: [(&str, fn(&mut State)); 6] = [
+    let passes: [(&str, Pass); 7] = [
         ("dead-values", |state| state.program.functions.iter_mut().for_each(dead::run)),
         ("sink", |state| state.program.functions.iter_mut().for_each(sink::run)),
         ("borrow", |state| borrow::run(&mut state.program)),
+        ("frame-closures", |state| frame_closures::run(&mut state.program)),
         ("count", |state| state.counted = count::run(&mut state.program)),
         ("reuse", |state| reuse::run(&mut state.program)),
         ("split", |state| split::run(&mut state.program, &std::mem::take(&mut state.counted))),
@@ -63,6 +65,8 @@ pub fn build(
     }
     state.program
 }
+
+type Pass = fn(&mut State);
 
 struct State {
     program: Program,

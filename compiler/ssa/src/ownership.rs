@@ -17,6 +17,13 @@ pub enum Holder {
 }
 
 impl Program {
+    /// How a function is called.
+    pub(crate) fn convention(&self, function: usize) -> Callee {
+        self.functions[function]
+            .class
+            .map_or(Callee::Function(FunctionId::new(function)), Callee::Closure)
+    }
+
     /// Whether each argument of a call is borrowed.
     pub(crate) fn borrowed(&self, callee: Callee) -> &[bool] {
         match callee {
@@ -97,6 +104,10 @@ pub fn holders(function: &Function, live: &[Vec<Value>]) -> Vec<Holder> {
         if borrowed {
             holders[parameter.index()] = Holder::Outside;
         }
+    }
+    for instruction in function.instructions().filter(|at| matches!(at.op, Op::AllocateInFrame(_)))
+    {
+        holders[instruction.results[0].index()] = Holder::Outside;
     }
     // Back edges are ignored at first. A parameter that one of them refutes is given up for good.
     let mut refuted = vec![false; function.values.len()];

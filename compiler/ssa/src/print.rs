@@ -137,6 +137,7 @@ impl Printer<'_> {
                 _ => format!("@{}", primitive.name()),
             },
             Op::Allocate(layout) => format!("allocate {}", self.layout(*layout)),
+            Op::AllocateInFrame(layout) => format!("allocate-in-frame {}", self.layout(*layout)),
             Op::Reuse(layout) => format!("reuse {}", self.layout(*layout)),
             Op::Unpack(layout) => format!("unpack {}", self.layout(*layout)),
             Op::Release { layout, .. } => format!("release {}", self.layout(*layout)),

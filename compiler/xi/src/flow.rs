@@ -244,7 +244,7 @@ impl<'a> Solver<'a> {
                 let OpKind::Construct(con) = self.constructs[&object].kind else { return };
                 self.meet_steps(object, &atoms(results), |_| Step::Field(con, position));
             }
-            OpKind::Variable(_) | OpKind::Region(_) | OpKind::Enter => {
+            OpKind::Variable(_) | OpKind::Region(_) | OpKind::Guard | OpKind::Enter => {
                 let block = &op.blocks[0];
                 self.meet_all(op.arguments.iter().copied().chain(atoms(&block.parameters)));
                 self.term(&block.body, &[results[0].0]);
@@ -266,7 +266,7 @@ impl<'a> Solver<'a> {
                 let node = self.shared(Shared::Global(index));
                 values().for_each(|value| self.meet(value, node));
             }
-            OpKind::Label(_) | OpKind::Guard | OpKind::Keep | OpKind::BeginGlobal(_) => {}
+            OpKind::Label(_) | OpKind::BeginGlobal(_) => {}
             OpKind::Handle(_) => unreachable!("flow analysis needs lowered handlers"),
         }
     }

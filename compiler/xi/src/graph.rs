@@ -2,6 +2,7 @@
 
 use crate::flow::{Flow, Target};
 use crate::*;
+use effc_met::Primitive;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -14,7 +15,7 @@ pub enum Node {
     PromptBody(Var),
     /// What runs in a prompt's place: its return clause, its exits and the blocks of its shifts.
     Prompt(Var),
-    /// The scope of a variable or a region.
+    /// The scope of a variable, a region or a guard.
     State(Var),
     Enter(Var),
     Root,
@@ -37,8 +38,10 @@ pub struct CallGraph {
     pub shifts: FxHashMap<Var, Vec<Node>>,
     /// For each label, the nodes that exit to it.
     pub exits: FxHashMap<Var, Vec<Node>>,
-    /// For each slot, the nodes that read it.
-    pub reads: FxHashMap<Var, Vec<Node>>,
+    /// For each slot, the nodes that read or write it.
+    pub accesses: FxHashMap<Var, Vec<Node>>,
+    /// The nodes that read or write a cell of a region.
+    pub cell_accesses: Vec<Node>,
     /// The prompts that have marks.
     pub marked: FxHashSet<Var>,
     /// The targets that hold a resumption, with its prompt.
@@ -63,7 +66,8 @@ impl CallGraph {
             callers: DiGraphMap::default(),
             shifts: FxHashMap::default(),
             exits: FxHashMap::default(),
-            reads: FxHashMap::default(),
+            accesses: FxHashMap::default(),
+            cell_accesses: Vec::new(),
             marked: FxHashSet::default(),
             resumptions: FxHashMap::default(),
             indirect: FxHashSet::default(),
@@ -95,8 +99,11 @@ impl CallGraph {
 
     fn add_op(&mut self, results: &[Var], op: &Op, inside: Node, escaping: &FxHashSet<Var>) {
         match (&op.kind, op.arguments.first()) {
-            (OpKind::Get | OpKind::Take, Some(&Atom::Var(slot))) => {
-                return self.reads.entry(slot).or_default().push(inside);
+            (OpKind::Primitive(Primitive::GetRef | Primitive::SetRef, _), _) => {
+                return self.cell_accesses.push(inside);
+            }
+            (OpKind::Get | OpKind::Set, Some(&Atom::Var(slot))) => {
+                return self.accesses.entry(slot).or_default().push(inside);
             }
             (OpKind::Shift { .. }, Some(&Atom::Var(label))) => {
                 let target = self.flow.target(op.blocks[0].parameters[0], 1);
@@ -126,7 +133,9 @@ impl CallGraph {
     pub fn node_of(&self, results: &[Var], op: &Op) -> Option<Node> {
         match op.kind {
             OpKind::Prompt(..) => Some(Node::Prompt(scope_name(results, op))),
-            OpKind::Variable(_) | OpKind::Region(_) => Some(Node::State(scope_name(results, op))),
+            OpKind::Variable(_) | OpKind::Region(_) | OpKind::Guard => {
+                Some(Node::State(scope_name(results, op)))
+            }
             OpKind::Enter => Some(Node::Enter(scope_name(results, op))),
             _ => self.flow.of_call(op).map(Node::Functions),
         }

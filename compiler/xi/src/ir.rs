@@ -162,10 +162,8 @@ pub enum OpKind {
     Lookup { effect: usize, operation: usize },
     /// `enter { .. }`: a computation that no operation leaves.
     Enter,
-    /// `guard(f)`: an object that calls `f` once nothing holds it.
+    /// `guard(f) { .. }`: calls `f` once no copy of the block is running or suspended.
     Guard,
-    /// `keep(x)`: holds a guard until here. No result.
-    Keep,
     /// `begin(g)`: whether a top-level value is known. If not, its computation begins.
     BeginGlobal(usize),
     /// `store(g, x)`, with no result.

@@ -233,8 +233,7 @@ impl Printer<'_> {
                 format!("@lookup[{}.{operation}]", self.tables.dynamic_effects[*effect].name)
             }
             OpKind::Enter => return "enter".into(),
-            OpKind::Guard => "@guard".into(),
-            OpKind::Keep => "@keep".into(),
+            OpKind::Guard => "guard".into(),
             OpKind::BeginGlobal(index) => global("@begin", index),
             OpKind::SetGlobal(index) => global("@store", index),
             OpKind::GetGlobal(index) => global("@load", index),

@@ -31,11 +31,8 @@ impl Search<'_, '_> {
     fn is_pure(&mut self, term: &Term) -> bool {
         let unknowns = &self.elaborator.unknowns;
         let own_part_is_pure = match &term.kind {
-            &TermKind::Local(id) if id < self.first_local => {
-                self.free.push((id, term.ty.clone()));
-                self.elaborator.deferred.purity.pure.contains(&id) || self.is_plain_data(&term.ty)
-            }
-            &TermKind::Read(id) | &TermKind::Write(id, _) => id >= self.first_local,
+            &TermKind::Local(id) | &TermKind::Read(id) => self.may_use(id, &term.ty),
+            TermKind::Write(id, value) => self.may_use(*id, &value.ty),
             TermKind::Do { capability: None, op, .. } => {
                 self.handled.contains(&self.elaborator.program[*op].effect)
             }
@@ -67,13 +64,14 @@ impl Search<'_, '_> {
         pure
     }
 
-    /// Whether a value of the type may be absolute and capture nothing.
-    fn is_plain_data(&self, ty: &Type) -> bool {
-        let captures = |ty: &Type| {
-            matches!(ty, Type::Capability(_) | Type::Data(DataId::REGION | DataId::REF, _))
-        };
-        self.elaborator.absoluteness(ty) != Absoluteness::Never
-            && !self.elaborator.unknowns.expand(ty).contains(&mut |part| captures(part))
+    /// Whether a variable is the function's own, or can cross a lock.
+    fn may_use(&mut self, variable: LocalId, ty: &Type) -> bool {
+        if variable >= self.first_local {
+            return true;
+        }
+        self.free.push((variable, ty.clone()));
+        self.elaborator.deferred.purity.pure.contains(&variable)
+            || self.elaborator.absoluteness(ty) != Absoluteness::Never
     }
 }
 

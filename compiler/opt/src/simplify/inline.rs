@@ -14,6 +14,9 @@ const WORTHWHILE: usize = 60;
 const CALLED_ONCE: usize = 400;
 const HOST: usize = 2000;
 
+/// A function that reaches itself through a data type can be inlined without end.
+const DEEPEST: u8 = 16;
+
 pub struct Template {
     function: Function,
     size: usize,
@@ -57,11 +60,18 @@ impl Simplifier<'_> {
         let (Some(callee), arguments) = (op.callee(), &op.arguments[1..]) else {
             return Term::Unreachable;
         };
+        let depth = self.context.inlining_depths[results[0]];
         let (parameters, mut body) = if let Some(function) = self.called_once.remove(&callee) {
             (function.parameters, function.body)
-        } else if self.should_copy(callee, arguments) {
+        } else if depth < DEEPEST && self.should_copy(callee, arguments) {
             let body = self.templates[&callee].function.instantiate(arguments, self.tables);
             census::add(&body, &mut self.census);
+            body.visit(&mut |node| match node {
+                Term::Let(results, op, _) if op.kind == OpKind::Call => {
+                    self.context.inlining_depths[results[0]] = depth + 1;
+                }
+                _ => {}
+            });
             (Vec::new(), body)
         } else {
             return Term::bind(results, op, self.term(rest));

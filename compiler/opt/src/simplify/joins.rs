@@ -26,10 +26,6 @@ impl Simplifier<'_> {
         }
         let point = group.functions.remove(0);
         let name = point.name;
-        if let Term::Jump(next, _) = point.body {
-            // Each jump here will become one to `next`.
-            self.census[next].total += self.census[name].total.saturating_sub(1);
-        }
         self.joins.insert(name, OpenJoin { point, is_reached: false, arms: Vec::new() });
         let mut result = self.term(scope);
         let Some(OpenJoin { mut point, is_reached, arms }) = self.joins.remove(&name) else {
@@ -55,6 +51,9 @@ impl Simplifier<'_> {
         }
         if is_leaf(&open.point.body) {
             let leaf = open.point.instantiate(&arguments, self.tables);
+            if let Term::Jump(next, _) = leaf {
+                self.census[next].total += 1;
+            }
             return self.with(&[], &[], leaf);
         }
         if let Some((arm, fields)) = self.split_arm(target, &arguments) {

@@ -18,7 +18,7 @@ pub struct Scope {
 
 #[derive(Clone)]
 enum ScopeKind {
-    /// The instruction that ends the scope of a variable or a region.
+    /// The instruction that ends the scope of a variable, a region or a guard.
     State(Op, Operand),
     Prompt {
         label: Var,
@@ -57,6 +57,12 @@ impl<'a> Builder<'_, 'a> {
             }
             OpKind::Region(Place::Frame) => {
                 self.state(results[0], op, [Op::NewRegion, Op::CloseRegion], arguments, inner)
+            }
+            OpKind::Guard => {
+                let finaliser = op.arguments[0].var().expect("a finaliser is a function");
+                let class = self.unit.class(self.unit.graph.flow.target(finaliser, 0));
+                self.unit.classes[class.index()].is_finaliser = true;
+                self.state(results[0], op, [Op::NewGuard, Op::Drop], arguments, inner);
             }
             OpKind::Prompt(place, ref marks) => {
                 if place == Place::Segment {
@@ -102,7 +108,10 @@ impl<'a> Builder<'_, 'a> {
         arguments: Vec<Operand>,
         next: Next,
     ) {
-        let (state, result) = (self.bind_fresh(&op.blocks[0].parameters), self.fresh(result));
+        let (mut state, result) = (self.bind_fresh(&op.blocks[0].parameters), self.fresh(result));
+        if state.is_empty() {
+            state.push(self.function.fresh("guard", Rep::Ref));
+        }
         self.emit(state.clone(), open, arguments);
         let end = self.block(&[]);
         self.function.blocks[end.index()].parameters.push(result);
@@ -113,6 +122,19 @@ impl<'a> Builder<'_, 'a> {
         );
         self.emit(Vec::new(), close, operands(&state));
         self.leave(next, vec![Operand::Value(result)]);
+    }
+
+    /// Every copy of a frame holds its guards, so counting says when the last one ends. They must
+    /// stay live also on a path that never reaches the end of their scope.
+    pub(super) fn hold_guards(&mut self) {
+        let guard = |scope: &Scope| match scope.kind {
+            ScopeKind::State(Op::Drop, guard) => Some(guard),
+            _ => None,
+        };
+        let guards: Vec<Operand> = self.scopes.iter().filter_map(guard).collect();
+        if !guards.is_empty() {
+            self.emit(Vec::new(), Op::Hold, guards);
+        }
     }
 
     fn prompt(&mut self, op: &'a xi::Op, place: Place, next: Next) {

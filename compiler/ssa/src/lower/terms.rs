@@ -165,6 +165,7 @@ impl<'u, 'a> Builder<'u, 'a> {
                 self.matching(*scrutinee, arms, default.as_deref(), next)
             }
             Term::Jump(target, arguments) => {
+                self.hold_guards();
                 let arguments = self.operands(arguments);
                 self.leave(Next::Jump(self.joins[target]), arguments);
             }
@@ -173,7 +174,7 @@ impl<'u, 'a> Builder<'u, 'a> {
                 self.leave(next, results);
             }
             Term::Exit(label, exit, payload) => self.exit(*label, *exit, payload),
-            Term::Unreachable => {}
+            Term::Unreachable => self.hold_guards(),
         }
     }
 
@@ -228,13 +229,6 @@ impl<'u, 'a> Builder<'u, 'a> {
             OpKind::Field(position) => Op::FieldSlot(position),
             OpKind::Label(exits) => Op::FreshLabels(exits.max(1)),
             OpKind::Lookup { effect, operation } => Op::Lookup { effect, operation },
-            OpKind::Guard => {
-                let finaliser = op.arguments[0].var().expect("a finaliser is a function");
-                let class = self.unit.class(self.unit.graph.flow.target(finaliser, 0));
-                self.unit.classes[class.index()].is_finaliser = true;
-                Op::NewGuard
-            }
-            OpKind::Keep => Op::Drop,
             OpKind::BeginGlobal(global) => Op::BeginGlobal(global),
             OpKind::SetGlobal(global) => Op::SetGlobal(global),
             OpKind::GetGlobal(global) => Op::GetGlobal(global),

@@ -98,15 +98,13 @@ impl Translator<'_> {
         self.emit(Op::new(kind, arguments, span), result)
     }
 
-    /// Every copy of the body's continuation holds the guard, so counting says when the last ends.
     fn finally(&mut self, body: Atom, finaliser: Atom, result: Rep, span: Span) -> Atom {
         let run = self.closure("finaliser", Vec::new(), Rep::Tag, span, |this| {
             let call = this.tables.tail(Op::call(finaliser, [Atom::UNIT], span), &[Rep::Tag]);
             this.emit(enter(call, span), Rep::Tag)
         });
-        let guard = self.emit(Op::new(OpKind::Guard, vec![run], span), Rep::Ref);
-        let result = self.emit(Op::call(body, [Atom::UNIT], span), result);
-        self.emit_effect(Op::new(OpKind::Keep, vec![guard], span));
-        result
+        let body = self.tables.tail(Op::call(body, [Atom::UNIT], span), &[result]);
+        let blocks = vec![Block { parameters: Vec::new(), body }];
+        self.emit(Op { blocks, ..Op::new(OpKind::Guard, vec![run], span) }, result)
     }
 }
