@@ -109,11 +109,14 @@ class C(OneByOne):
     name = "C"
     extension = "c"
     commands = ("clang-19", "clang")
-    flags = ("-O2", "-lm")
+    flags = ("-O2",)
     shared_sources = (PROGRAMS / "common.h",)
 
     def flags_for(self, program: Program) -> Sequence[str]:
-        return [*self.flags, *(["-DNOFOLD"] if program.name in FOLDED else [])]
+        kept = ["-DNOFOLD"] if program.name in FOLDED else []
+        # Loading a library that is not needed would count against C's memory.
+        maths = ["-lm"] if b"<math.h>" in program.source(self.extension).read_bytes() else []
+        return [*self.flags, *kept, *maths]
 
 
 class OCaml(OneByOne):

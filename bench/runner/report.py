@@ -22,6 +22,8 @@ Ratio = Callable[[Row], float | None]
 def figure(value: float | None) -> str:
     if value is None:
         return ""
+    if value < 0.1:
+        return f"{value:.2g}"
     return f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f}"
 
 
