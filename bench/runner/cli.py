@@ -6,6 +6,7 @@ The report goes to standard output. The status is 1 if a build or an output was 
 import argparse
 import tempfile
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from . import building, chart, programs, report
@@ -76,7 +77,9 @@ def run_programs(
         say(f"running {program.name}")
         executables = {name: paths[program] for name, paths in built.items()}
         if options.small:
-            results[program] = race(meter, executables, program.small, options.rounds)
+            # A limit speaks of the large input only.
+            unlimited = replace(program, limit=None)
+            results[unlimited] = race(meter, executables, program.small, options.rounds)
         else:
             results[program] = check_then_race(meter, executables, program, options.rounds)
     return results
