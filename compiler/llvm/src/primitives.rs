@@ -215,7 +215,9 @@ impl<'c> Body<'_, 'c> {
             CType::Int => b.i64.fn_type(&parameters, false),
             CType::Float => b.f64.fn_type(&parameters, false),
             CType::Bool => b.context.i8_type().fn_type(&parameters, false),
-            CType::Char => b.context.i32_type().fn_type(&parameters, false),
+            CType::Char | CType::NarrowInt | CType::NarrowTruth => {
+                b.context.i32_type().fn_type(&parameters, false)
+            }
             CType::String | CType::Bytes => b.ptr.fn_type(&parameters, false),
         };
         let call = b.call(ty, address(unit.external(&function.symbol, ty)), &arguments);
@@ -224,7 +226,11 @@ impl<'c> Body<'_, 'c> {
         }
         let Some(result) = call.try_as_basic_value().basic() else { return unit.tag(ConId::UNIT) };
         match function.result {
-            CType::Bool => unit.boolean(b.not_zero(result)),
+            CType::Bool | CType::NarrowTruth => unit.boolean(b.not_zero(result)),
+            CType::NarrowInt => {
+                let wide = b.context.i64_type();
+                b.raw.build_int_s_extend(result.into_int_value(), wide, "").built().into()
+            }
             CType::Char => unit.call("char_from_c", &[b.widen(result)]),
             CType::String => unit.call("string_from_c", &[result]),
             _ => result,
@@ -234,9 +240,9 @@ impl<'c> Body<'_, 'c> {
     fn to_c(&self, ty: CType, value: Word<'c>) -> Word<'c> {
         let b = self.b;
         match ty {
-            CType::Void | CType::Int => b.int(value).into(),
+            CType::Void | CType::Int | CType::NarrowInt => b.int(value).into(),
             CType::Float => b.float(value).into(),
-            CType::Bool => b.equal(value, self.unit.tag(ConId::TRUE)).into(),
+            CType::Bool | CType::NarrowTruth => b.equal(value, self.unit.tag(ConId::TRUE)).into(),
             CType::Char => {
                 let number = b.int(self.char_to_int(value));
                 b.raw.build_int_truncate(number, b.context.i32_type(), "").built().into()

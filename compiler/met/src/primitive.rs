@@ -103,6 +103,10 @@ pub enum CType {
     Void,
     /// `Int` is `int64_t`.
     Int,
+    /// `Int` is C's `int`, as a result only.
+    NarrowInt,
+    /// `Bool` is C's `int`, as a result only.
+    NarrowTruth,
     /// `Float` is `double`.
     Float,
     /// `Bool` is `bool`.

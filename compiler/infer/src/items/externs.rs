@@ -5,6 +5,10 @@ use effc_met::*;
 use effc_source::{Diagnostic, Span};
 use effc_syntax::ast::Ident;
 
+/// The functions of ISO C and POSIX whose result is an `int`, so that only half of its register
+/// means anything. Any other says so as `extern "int name"`.
+const GIVING_INT: &str = include_str!("giving_int.txt");
+
 impl Elaborator<'_> {
     pub(super) fn define_extern(&mut self, global: GlobalId, symbol: &Ident, type_span: Span) {
         let ty = self.program[global].ty.clone();
@@ -32,7 +36,9 @@ impl Elaborator<'_> {
         let invalid = |span, message: String, hint: &str| {
             Box::new(Diagnostic::error("invalid-extern", span, message).hint(hint))
         };
-        if !is_c_identifier(&symbol.text) {
+        let marked = symbol.text.strip_prefix("int ");
+        let name = marked.unwrap_or(&symbol.text);
+        if !is_c_identifier(name) {
             let message = format!("`{}` is not the name of a C function", symbol.text);
             let hint = "a name has letters, digits and `_`; `%` is for the standard library alone";
             return Err(invalid(symbol.span, message, hint));
@@ -60,7 +66,17 @@ impl Elaborator<'_> {
         let role = if matches!(rest, Type::Forall(..)) { "have the type" } else { "give" };
         let result = c_type(rest).filter(|&result| result != CType::Bytes);
         let result = result.ok_or_else(|| unsupported(rest, role))?;
-        Ok(CFunction { symbol: symbol.text.clone(), parameters, result })
+        let gives_int = marked.is_some() || GIVING_INT.split_whitespace().any(|it| it == name);
+        let result = match result {
+            CType::Int if gives_int => CType::NarrowInt,
+            CType::Bool if gives_int => CType::NarrowTruth,
+            CType::Float | CType::String if marked.is_some() => {
+                let message = format!("a C `int` cannot be read as `{}`", self.show(rest));
+                return Err(invalid(span, message, "it gives `Int`, `Bool`, `Char` or `1`"));
+            }
+            other => other,
+        };
+        Ok(CFunction { symbol: name.into(), parameters, result })
     }
 }
 

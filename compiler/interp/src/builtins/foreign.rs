@@ -35,6 +35,8 @@ impl Foreign {
                 Value::UNIT
             }
             CType::Int => word().into(),
+            CType::NarrowInt => i64::from(word() as i32).into(),
+            CType::NarrowTruth => (word() as i32 != 0).into(),
             CType::Bool => (word() as u8 != 0).into(),
             CType::Char => Value::Char(char::from_u32(word() as u32).unwrap_or('\u{fffd}')),
             CType::Float => function.call_for_float(&arguments).into(),
@@ -50,8 +52,8 @@ impl Foreign {
         for (value, ty) in passed.zip(&self.declared.parameters) {
             match ty {
                 CType::Void => {}
-                CType::Int => arguments.push_word(value.int()?),
-                CType::Bool => arguments.push_word(value.bool()?.into()),
+                CType::Int | CType::NarrowInt => arguments.push_word(value.int()?),
+                CType::Bool | CType::NarrowTruth => arguments.push_word(value.bool()?.into()),
                 CType::Char => arguments.push_word(value.char()? as i64),
                 CType::Float => arguments.push_float(value.float()?),
                 CType::String | CType::Bytes => arguments.push_bytes(value.bytes()?),
