@@ -4,7 +4,7 @@ use crate::Project;
 fn what_nothing_uses_is_warned_of_unless_it_starts_with_an_underscore() {
     let program = "\
 import List
-import Map (empty)
+import Map (empty, size)
 spare x _y = spare 1 2
 pub exported = 1
 main! =
@@ -21,6 +21,7 @@ main! =
         warnings,
         [
             "warning[unused-import]: nothing of `List` is used",
+            "warning[unused-import]: `size` is imported but never used",
             "warning[unused-name]: `spare` is never used",
             "warning[unused-name]: `x` is never used",
             "warning[unused-name]: `unread` is never used",

@@ -25,7 +25,8 @@ impl Elaborator<'_> {
         };
         let module = find(from_library).or_else(|| find(true));
         let qualifier = import.alias.as_ref().unwrap_or(&import.module).text.clone();
-        self.names.imports.push(Import { module, qualifier, span: import.span, used: false });
+        let (span, idle) = (import.span, import.names.clone());
+        self.names.imports.push(Import { module, qualifier, span, used: false, idle });
         for name in &import.names {
             if !module.is_some_and(|module| self.import_name(module, name)) {
                 self.failures += 1;
@@ -75,7 +76,9 @@ impl Elaborator<'_> {
             _ => Vec::new(),
         };
         for (sort, name, member) in members {
-            if self.names.exported(module, sort, &name).contains(&member) {
+            // An alias may stand for the effects of other modules.
+            let mut homes = (0..=module).rev();
+            if homes.any(|home| self.names.exported(home, sort, &name).contains(&member)) {
                 self.bring_in(sort, name, member, span);
             }
         }
@@ -104,7 +107,23 @@ impl Elaborator<'_> {
                     Diagnostic::warning("unused-import", import.span, message)
                         .hint("remove the import"),
                 );
+            } else if !gives_implicits {
+                import.idle.iter().for_each(|name| self.warn_unused_listed(name));
             }
+        }
+    }
+
+    fn warn_unused_listed(&mut self, name: &Ident) {
+        // Fields are found without a lookup, and a repeated name has no entry of its own.
+        let has_entry = [Sort::Value, Sort::Type, Sort::Effect, Sort::Operation]
+            .iter()
+            .filter_map(|&sort| self.names.imported.get(&(sort, name.text.clone())))
+            .flatten()
+            .any(|entry| entry.span == name.span && entry.entity != Entity::Broken);
+        if has_entry {
+            let message = format!("`{}` is imported but never used", name.text);
+            let warning = Diagnostic::warning("unused-import", name.span, message);
+            self.report(warning.hint("remove it from the list"));
         }
     }
 }

@@ -72,7 +72,12 @@ impl Names {
             (!found.is_empty()).then_some(found)
         });
         let found = found.unwrap_or_default();
-        found.iter().filter_map(|entry| entry.import).for_each(|at| self.imports[at].used = true);
+        for entry in &found {
+            if let Some(at) = entry.import {
+                self.imports[at].used = true;
+                self.imports[at].idle.retain(|listed| listed.span != entry.span);
+            }
+        }
         found.iter().map(|entry| entry.entity).collect()
     }
 
@@ -193,7 +198,11 @@ impl Elaborator<'_> {
         let name = &path.name.text;
         let message = format!("unknown {} `{name}`", sort.noun());
         let mut diagnostic = Diagnostic::error("unknown-name", path.span, message);
-        let elsewhere = self.names.found_elsewhere(sort, path);
+        let elsewhere = if sort == Sort::Value && self.scope.defining.contains(name) {
+            Some("a local function that calls itself is defined with `letrec`".into())
+        } else {
+            self.names.found_elsewhere(sort, path)
+        };
         // Each search reads every name, so a flood of errors goes without.
         if elsewhere.is_none() && self.failures < 100 {
             let (names, sorts) = (&self.names, [sort]);

@@ -70,6 +70,8 @@ struct Import {
     qualifier: Name,
     span: Span,
     used: bool,
+    /// The names of its list through which nothing has been found yet.
+    idle: Vec<Ident>,
 }
 
 #[derive(Default)]

@@ -37,6 +37,8 @@ pub(crate) struct Scope {
     /// definition.
     pub named_unknowns: FxHashMap<Name, Type>,
     pub effects: Vec<EffectId>,
+    /// The functions of `let` whose bodies are being read, and which do not see themselves.
+    pub defining: Vec<Name>,
 }
 
 /// A state of the scope to return to.

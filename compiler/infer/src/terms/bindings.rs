@@ -111,10 +111,12 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Term {
         let first_local = LocalId::new(self.program.locals.len());
+        self.scope.defining.push(name.text.clone());
         let (variables, mut values) = self.generalised(|this| {
             let ty = this.fresh();
             vec![this.function(vec![function], &ty, name.span)]
         });
+        self.scope.defining.pop();
         let value = build::type_lambda(&variables, values.remove(0));
         self.scoped(|this, _| {
             let mut bindings = [(this.bind_pattern(name, &value.ty), value)];

@@ -354,14 +354,15 @@ impl Elaborator<'_> {
             types.collect::<Vec<_>>()
         });
         let variables = self.new_variables(&leading.max_by_key(Vec::len).unwrap_or_default());
-        let body = self.one_level_deeper(|this| {
+        let mut body = self.one_level_deeper(|this| {
             this.admit_variables(&variables);
             this.take_type_parameters(function, &variables);
             let ty = this.fresh();
             this.abstraction(function, &ty)
         });
-        let ty = quantified(&variables, self.unknowns.expand(&body.ty));
-        self.expect(&ty, expected, function.span);
+        // Instantiation does not look for the variables inside solved unknowns.
+        body.ty = self.unknowns.expand(&body.ty);
+        self.expect(&quantified(&variables, body.ty.clone()), expected, function.span);
         build::type_lambda(&variables, body)
     }
 

@@ -79,6 +79,9 @@ impl Elaborator<'_> {
             let mut diagnostic = Diagnostic::error("type-mismatch", span, message);
             if matches!(head, Type::Data(DataId::STRING | DataId::LIST, _)) {
                 diagnostic = diagnostic.hint("`++` joins strings and lists");
+            } else if matches!(head, Type::Fun(..)) {
+                let hint = "an argument is missing; a negative one needs parentheses: `f (-1)`";
+                diagnostic = diagnostic.hint(hint);
             }
             self.report(diagnostic);
         }

@@ -1,7 +1,8 @@
 //! Boxing the local functions that need nothing of their surroundings.
 //!
 //! A plain function cannot be called under a handler, since it might use the effects outside. One
-//! that uses none is put under `[]` if some use needs that, and is left plain otherwise.
+//! that uses none is put under `[]` if some use needs that, and is left plain otherwise. No
+//! handler can catch `IO`, so one that uses just that is put under `[IO]` in the same way.
 
 use super::build;
 use crate::Elaborator;
@@ -13,6 +14,8 @@ use rustc_hash::FxHashSet;
 pub(super) struct Purity {
     /// The functions that may be boxed.
     pure: FxHashSet<LocalId>,
+    /// Those of them that use `IO`.
+    with_io: FxHashSet<LocalId>,
     /// The variables that have been used under a lock.
     locked: FxHashSet<LocalId>,
 }
@@ -25,6 +28,7 @@ struct Search<'s, 'm> {
     /// The effects that are handled inside, around the current term.
     handled: Vec<EffectId>,
     free: Vec<(LocalId, Type)>,
+    uses_io: bool,
 }
 
 impl Search<'_, '_> {
@@ -39,7 +43,10 @@ impl Search<'_, '_> {
             TermKind::Mask(..) => false,
             TermKind::Unbox(inner) => {
                 let boxed = unknowns.head(&inner.ty);
-                boxed.labels().iter().all(|label| self.handled.contains(&label.effect))
+                let effects = || boxed.labels().iter().map(|label| label.effect);
+                self.uses_io |=
+                    effects().any(|it| it == EffectId::IO && !self.handled.contains(&it));
+                effects().all(|it| it == EffectId::IO || self.handled.contains(&it))
             }
             TermKind::Mod(inner) => {
                 return self.is_pure_under(unknowns.head(&term.ty).labels(), inner);
@@ -70,8 +77,9 @@ impl Search<'_, '_> {
             return true;
         }
         self.free.push((variable, ty.clone()));
-        self.elaborator.deferred.purity.pure.contains(&variable)
-            || self.elaborator.absoluteness(ty) != Absoluteness::Never
+        let purity = &self.elaborator.deferred.purity;
+        self.uses_io |= purity.with_io.contains(&variable) && !self.handled.contains(&EffectId::IO);
+        purity.pure.contains(&variable) || self.elaborator.absoluteness(ty) != Absoluteness::Never
     }
 }
 
@@ -91,14 +99,19 @@ impl Elaborator<'_> {
         aliases: &[LocalId],
         scope: impl FnOnce(&mut Self) -> Term,
     ) -> Term {
-        let mut search =
-            Search { elaborator: self, first_local, handled: Vec::new(), free: Vec::new() };
+        let (handled, free) = (Vec::new(), Vec::new());
+        let mut search = Search { elaborator: self, first_local, handled, free, uses_io: false };
         if !group.iter().all(|(_, value)| search.is_pure(value)) {
             return scope(self);
         }
-        let (free, mut names) = (search.free, aliases.to_vec());
+        let (free, uses_io, mut names) = (search.free, search.uses_io, aliases.to_vec());
         group.iter().for_each(|(pattern, _)| pattern.for_each_binder(&mut |id, _| names.push(id)));
         self.deferred.purity.pure.extend(&names);
+        let mut labels = Vec::new();
+        if uses_io {
+            self.deferred.purity.with_io.extend(&names);
+            labels.push(self.fresh_label(EffectId::IO));
+        }
         let body = scope(self);
         if names.iter().any(|name| self.deferred.purity.locked.contains(name)) {
             for (variable, ty) in free {
@@ -107,7 +120,7 @@ impl Elaborator<'_> {
             }
             for (pattern, value) in group {
                 let plain = std::mem::replace(value, build::error(pattern.span));
-                *value = build::boxed(Modality::PURE, plain);
+                *value = build::boxed(Modality::Absolute(Row::closed(labels.clone())), plain);
                 pattern.ty = value.ty.clone();
             }
         }
