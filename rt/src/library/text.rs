@@ -67,6 +67,9 @@ unsafe extern "C" fn effc_string_upper(string: Value) -> Value {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_string_lower(string: Value) -> Value {
+    if string.bytes().iter().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
+        return string.dup();
+    }
     Value::string(string.text().to_lowercase().as_bytes())
 }
 
