@@ -3,6 +3,7 @@
 mod faults;
 mod input;
 mod modules;
+mod scale;
 #[path = "../support/mod.rs"]
 mod support;
 mod usage;
