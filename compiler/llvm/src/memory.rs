@@ -71,7 +71,7 @@ impl<'u, 'c> Heap<'u, 'c> {
     pub fn drop_object(self, object: Word<'c>) {
         if self.inline {
             let shared = self.b.compare(inkwell::IntPredicate::NE, self.count(object), self.one());
-            let free = || _ = self.unit.call("free", &[object]);
+            let free = || _ = self.unit.runtime("free", Behaviour::Cold, &[object]);
             self.b.either(shared, Odds::Usually, || self.decrement(object), free);
         } else {
             self.unit.call("drop", &[object]);

@@ -7,6 +7,7 @@ use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
 /// LLVM's numbers for calling conventions.
 const FAST: u32 = 8;
+pub const PRESERVE_MOST: u32 = 14;
 pub const TAIL: u32 = 18;
 
 #[derive(Clone, Copy)]

@@ -1,9 +1,9 @@
 //! The module being generated, and what all its functions share.
 
-use crate::build::{Build, Type, Word};
+use crate::build::{Build, Built, Type, Word};
 use crate::data::Statics;
 use crate::debug::LineTables;
-use crate::signature::{Signature, signatures};
+use crate::signature::{PRESERVE_MOST, Signature, signatures};
 use crate::{Error, Options, function, target::Target};
 use effc_layout::{HEADER_LIMIT, builtin};
 use effc_source::{Sources, Span};
@@ -139,8 +139,29 @@ impl<'c> Unit<'_, 'c> {
             Behaviour::Cold => self.mark(function, &["cold"]),
             Behaviour::Stops => self.mark(function, &["cold", "noreturn"]),
         }
-        let call = self.b.call(ty, address(function), arguments);
+        let call = if matches!(behaviour, Behaviour::Cold) {
+            let call = self.b.call(ty, address(self.preserving(name, function)), arguments);
+            call.set_call_convention(PRESERVE_MOST);
+            call
+        } else {
+            self.b.call(ty, address(function), arguments)
+        };
         call.try_as_basic_value().basic().expect("it returns a word")
+    }
+
+    /// A wrapper that saves the registers itself, so that a rare call costs the usual path nothing.
+    fn preserving(&self, name: &str, callee: FunctionValue<'c>) -> FunctionValue<'c> {
+        let name = format!("effc.{name}");
+        self.module.get_function(&name).unwrap_or_else(|| {
+            let wrapper = self.define(&name, callee.get_type(), PRESERVE_MOST);
+            self.mark(wrapper, &["cold", "noinline"]);
+            let builder = self.b.context.create_builder();
+            builder.position_at_end(self.b.context.append_basic_block(wrapper, ""));
+            let arguments: Vec<_> = wrapper.get_param_iter().map(Into::into).collect();
+            let result = builder.build_call(callee, &arguments, "").built().try_as_basic_value();
+            builder.build_return(Some(&result.basic().expect("it returns a word"))).built();
+            wrapper
+        })
     }
 
     /// Calls an ordinary function of the runtime.

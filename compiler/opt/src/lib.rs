@@ -10,7 +10,10 @@ mod constants;
 mod contify;
 mod cps;
 mod dead_parameters;
+mod defunctionalise;
+mod dispatch;
 mod handlers;
+mod lift;
 mod loops;
 mod parameterise;
 mod pipeline;
@@ -37,8 +40,6 @@ struct Context {
     budget: usize,
     /// How many rewrites have been made, by which the pipeline sees that it is done.
     rewrites: usize,
-    /// For the result of a call, through how many inlined copies it came to stand where it does.
-    inlining_depths: effc_xi::VarMap<u8>,
     report: Report,
 }
 

@@ -39,6 +39,8 @@ passes! {
     CONTIFY = "contify" contify,
     CPS = "cps" cps,
     DEAD_PARAMETERS = "dead-parameters" dead_parameters,
+    DEFUNCTIONALISE = "defunctionalise" defunctionalise,
+    DISPATCH = "dispatch" dispatch,
     HANDLERS = "handlers" handlers,
     LOOPS = "loops" loops,
     PARAMETERISE = "parameterise" parameterise,
@@ -60,6 +62,8 @@ const OPTIONAL: &[Pass] = &[
     CONTIFY,
     CPS,
     DEAD_PARAMETERS,
+    DEFUNCTIONALISE,
+    DISPATCH,
     LOOPS,
     PARAMETERISE,
     PROMOTE,
@@ -77,7 +81,8 @@ const INLINING: &[Pass] = &[SPECIALISE, PRUNE, SIMPLIFY, PRUNE, CONSTANTS, PROMO
 
 /// Turns recursion into loops, which can then be inlined, so that the variables they use become
 /// registers. It hides the arguments of a recursive call, so it comes after specialisation.
-const LOOPING: &[Pass] = &[DEAD_PARAMETERS, LOOPS, PRUNE, CONTIFY, SIMPLIFY, PRUNE, PROMOTE];
+const LOOPING: &[Pass] =
+    &[DEAD_PARAMETERS, LOOPS, PRUNE, CONTIFY, DISPATCH, PRUNE, SIMPLIFY, PRUNE, PROMOTE];
 
 /// Changes the calling convention of closures, which needs them apart from known functions.
 const UNCURRYING: &[Pass] = &[SEPARATE, PRUNE, UNCURRY];
@@ -129,19 +134,20 @@ impl<'a> Optimiser<'a> {
 
     /// Converts to CPS what can be, finishes the optimisation, and leaves the rest to segments.
     pub fn convert_continuations(&mut self) {
-        if self.options.level == Level::Full {
+        let is_full = self.options.level == Level::Full;
+        if is_full {
             // Handlers are converted from the inside out, one layer in each round.
-            for sequence in [CONVERTING, UNCURRYING, &[REREAD], &[ACCUMULATE], &[UNBOX]] {
-                for _ in 0..ROUNDS {
-                    if !self.once(sequence) {
-                        break;
-                    }
-                    self.once(&[PRUNE, SIMPLIFY, PRUNE]);
-                    self.tidy();
-                }
+            for passes in [CONVERTING, UNCURRYING, &[REREAD], &[ACCUMULATE]] {
+                self.exhaust(passes);
             }
         }
-        self.once(&[SEPARATE, PRUNE, TAKE, SEGMENTS, SEPARATE, PRUNE]);
+        self.once(&[SEPARATE, PRUNE, TAKE]);
+        if is_full {
+            self.once_and_tidy(&[DEFUNCTIONALISE]);
+            // Several results rule out the passes above, which expect one.
+            self.exhaust(&[UNBOX]);
+        }
+        self.once(&[SEPARATE, PRUNE, SEGMENTS, SEPARATE, PRUNE]);
     }
 
     pub fn report(&self) -> Vec<ClauseReport> {
@@ -153,12 +159,21 @@ impl<'a> Optimiser<'a> {
         self.repeat(LOOPING);
     }
 
-    fn repeat(&mut self, passes: &[Pass]) {
-        for _ in 0..ROUNDS {
-            if !self.once(passes) {
-                break;
-            }
+    fn once_and_tidy(&mut self, passes: &[Pass]) -> bool {
+        let changed = self.once(passes);
+        if changed {
+            self.once(&[PRUNE, SIMPLIFY, PRUNE]);
+            self.tidy();
         }
+        changed
+    }
+
+    fn exhaust(&mut self, passes: &[Pass]) {
+        (0..ROUNDS).all(|_| self.once_and_tidy(passes));
+    }
+
+    fn repeat(&mut self, passes: &[Pass]) {
+        (0..ROUNDS).all(|_| self.once(passes));
     }
 
     /// Whether any of the passes made a rewrite.

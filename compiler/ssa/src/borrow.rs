@@ -34,12 +34,13 @@ pub fn run(program: &mut Program) {
             users.entry(callee).or_default().push(index);
         }
     }
+    let stored = frame_closures::stored_classes(program);
     let live = |function: &Function| live_in(function, |value| function.is_reference(value));
     let live: Vec<_> = program.functions.iter().map(live).collect();
     let mut pending: IndexSet<usize> = (0..program.functions.len()).collect();
     while let Some(index) = pending.pop() {
         program.functions[index].borrowed = program.borrowed(program.convention(index)).to_vec();
-        for (callee, position) in demands(program, index, &live[index]) {
+        for (callee, position) in demands(program, index, &live[index], &stored) {
             let borrowed = match callee {
                 Callee::Function(function) => &mut program.functions[function.index()].borrowed,
                 Callee::Closure(class) => &mut program.classes[class.index()].borrowed,
@@ -116,7 +117,12 @@ enum Demand {
 }
 
 /// The parameters that must be owned: the function's own, and those of its tail calls.
-fn demands(program: &Program, index: usize, live: &[Vec<Value>]) -> Vec<(Callee, usize)> {
+fn demands(
+    program: &Program,
+    index: usize,
+    live: &[Vec<Value>],
+    stored: &FxHashSet<Callee>,
+) -> Vec<(Callee, usize)> {
     let function = &program.functions[index];
     let holders = holders(function, live);
     let (mut pending, mut found) = (Vec::new(), Vec::new());
@@ -165,7 +171,8 @@ fn demands(program: &Program, index: usize, live: &[Vec<Value>]) -> Vec<(Callee,
                 .map(|operand| (operand, demand)),
         );
     }
-    found.extend(last_calls(function, live, &holders).into_iter().map(|callee| (callee, 0)));
+    let last_calls = last_calls(function, live, &holders).into_iter();
+    found.extend(last_calls.filter(|callee| stored.contains(callee)).map(|callee| (callee, 0)));
     let (incoming, mut demands) = (function.incoming(), vec![None; function.values.len()]);
     while let Some((operand, demand)) = pending.pop() {
         let Some(value) = operand.value().filter(|&value| function.is_reference(value)) else {

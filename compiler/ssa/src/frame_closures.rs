@@ -40,6 +40,19 @@ pub fn run(program: &mut Program) {
     }
 }
 
+/// The classes that have a closure which may outlive the call that makes it.
+pub fn stored_classes(program: &Program) -> FxHashSet<Callee> {
+    let (kept, mut classes) = (kept(program), FxHashSet::default());
+    for (index, function) in program.functions.iter().enumerate() {
+        let stored =
+            |at: &Instruction| code_of(at).filter(|_| kept.contains(&(index, at.results[0])));
+        classes.extend(
+            function.instructions().filter_map(stored).map(|code| program.convention(code.index())),
+        );
+    }
+    classes
+}
+
 fn code_of(instruction: &Instruction) -> Option<FunctionId> {
     match (&instruction.op, instruction.arguments.first()) {
         (Op::Allocate(_), Some(&Operand::Code(code))) => Some(code),

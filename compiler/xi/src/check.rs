@@ -160,7 +160,6 @@ impl<'a> Checker<'a> {
     }
 
     fn op(&mut self, results: &[Var], op: &'a Op) -> Checked {
-        let is_slot = |atom: &Atom| self.tables.rep_of(*atom) == Rep::Slot;
         match &op.kind {
             OpKind::Call => match op.callee().map(|callee| &self.scope[callee]) {
                 Some(Binding::Function(function)) => {
@@ -170,9 +169,6 @@ impl<'a> Checker<'a> {
                 _ if results.len() != 1 => return Err("a closure has one result".into()),
                 _ => self.agree(&op.arguments[..1], &[Rep::Ref], "a call")?,
             },
-            OpKind::Construct(_) if op.arguments.iter().any(is_slot) => {
-                return Err("a variable is stored in a data type".into());
-            }
             OpKind::Construct(con) => self.arity(*con, op.arguments.len())?,
             OpKind::Get | OpKind::Take | OpKind::Set | OpKind::Fill => {
                 self.agree(&op.arguments[..1], &[Rep::Slot], "an access to a variable")?;

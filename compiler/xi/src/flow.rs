@@ -6,7 +6,7 @@
 
 use crate::*;
 use effc_met::{ConId, Primitive, index_type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 index_type!(
     /// A set of values that may meet.
@@ -52,6 +52,7 @@ pub struct Target {
 pub struct Flow {
     /// The first entries are those of the variables.
     parents: Vec<u32>,
+    steps: FxHashMap<u32, FxHashMap<Step, u32>>,
 }
 
 impl Flow {
@@ -67,12 +68,30 @@ impl Flow {
         };
         let result = solver.fresh();
         solver.term(&program.body, &[result]);
-        Flow { parents: (0..count as u32).map(|node| solver.find(node)).collect() }
+        let parents = (0..solver.parents.len() as u32).map(|node| solver.find(node)).collect();
+        Flow { parents, steps: solver.steps }
     }
 
     /// The variable must be as old as the analysis.
+    pub fn class(&self, var: Var) -> Class {
+        Class(self.parents[var.index()])
+    }
+
+    /// The classes of some values and of all that they hold in fields.
+    pub fn with_parts(&self, values: Vec<Var>) -> FxHashSet<Class> {
+        let mut pending: Vec<Class> = values.into_iter().map(|var| self.class(var)).collect();
+        let mut classes = FxHashSet::default();
+        while let Some(class) = pending.pop() {
+            let steps = self.steps.get(&class.0).filter(|_| classes.insert(class));
+            let fields =
+                steps.into_iter().flatten().filter(|(step, _)| matches!(step, Step::Field(..)));
+            pending.extend(fields.map(|(_, &node)| Class(self.parents[node as usize])));
+        }
+        classes
+    }
+
     pub fn target(&self, callee: Var, arity: usize) -> Target {
-        Target { class: Class(self.parents[callee.index()]), arity }
+        Target { class: self.class(callee), arity }
     }
 
     pub fn of_function(&self, function: &Function) -> Target {

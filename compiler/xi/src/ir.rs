@@ -42,6 +42,8 @@ pub struct VarInfo {
     pub rep: Rep,
     /// Whether it only ever holds the block of an operation.
     pub is_capability: bool,
+    /// For the result of a call: through how many inlined copies the call came to be where it is.
+    pub inlining_depth: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -207,7 +209,7 @@ pub enum Mark {
 
 impl Tables {
     pub fn fresh(&mut self, name: impl Into<Name>, rep: Rep) -> Var {
-        self.vars.push(VarInfo { name: name.into(), rep, is_capability: false });
+        self.vars.push(VarInfo { name: name.into(), rep, is_capability: false, inlining_depth: 0 });
         Var::new(self.vars.len() - 1)
     }
 
@@ -347,6 +349,12 @@ impl Block {
 }
 
 impl Function {
+    /// The position of the parameter that the body begins by matching.
+    pub fn matched_parameter(&self) -> Option<usize> {
+        let Term::Match(Atom::Var(scrutinee), ..) = self.body else { return None };
+        self.parameters.iter().position(|&parameter| parameter == scrutinee)
+    }
+
     pub fn join(name: Var, parameters: Vec<Var>, body: Term) -> Function {
         Function { name, parameters, results: Vec::new(), body, span: Span::default() }
     }

@@ -15,7 +15,7 @@ pub enum Rep {
     Tag,
     /// A counted pointer to an object that describes itself, or a `Tag`.
     Ref,
-    /// The uncounted address of a `var`. It is in no data type.
+    /// The uncounted address of a `var`. It is in none of the program's own data types.
     Slot,
 }
 

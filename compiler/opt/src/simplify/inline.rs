@@ -9,6 +9,8 @@ use effc_xi::*;
 const SMALL: usize = 16;
 /// The limit for an operation's block, and for a call that passes a function or a constructor.
 const WORTHWHILE: usize = 60;
+/// The limit for a function that builds an object which its caller takes apart at once.
+const CANCELLING: usize = 100;
 /// The limit for a top-level function with one call, and for the function that takes it in. They
 /// keep the time for a chain of such functions linear, here and in LLVM.
 const CALLED_ONCE: usize = 400;
@@ -20,11 +22,35 @@ const DEEPEST: u8 = 16;
 pub struct Template {
     function: Function,
     size: usize,
+    builds_result: bool,
+}
+
+impl Template {
+    fn new(function: Function) -> Template {
+        let mut builds_result = false;
+        function.body.visit_tails(&mut |node| {
+            builds_result |= matches!(node, Term::Let(results, op, rest)
+                if matches!(op.kind, OpKind::Construct(_)) && rest.returns(results));
+        });
+        Template { size: function.body.size(), builds_result, function }
+    }
+}
+
+/// Whether a member of a recursive group only passes its arguments on to one that does more.
+fn is_forwarder(function: &Function, group: &Group) -> bool {
+    let callee = function.body.tail_call().and_then(Op::callee);
+    let is_worker =
+        |callee| group.functions.iter().any(|f| f.name == callee && f.body.tail_call().is_none());
+    callee.is_some_and(is_worker)
 }
 
 impl Simplifier<'_> {
     pub(super) fn definitions(&mut self, mut group: Group, rest: Term) -> Term {
         if group.recursive {
+            for function in group.functions.iter().filter(|function| is_forwarder(function, &group))
+            {
+                self.templates.insert(function.name, Template::new(function.clone()));
+            }
             group.functions.iter_mut().for_each(|function| self.function(function));
             return Term::Def(group, Box::new(self.term(rest)));
         }
@@ -37,7 +63,7 @@ impl Simplifier<'_> {
             }
             self.function(&mut function);
             prune(&mut function.body, self.tables, &mut self.marks);
-            self.templates.insert(name, Template { size: function.body.size(), function });
+            self.templates.insert(name, Template::new(function));
             names.push(name);
         }
         let rest = self.term(rest);
@@ -60,15 +86,17 @@ impl Simplifier<'_> {
         let (Some(callee), arguments) = (op.callee(), &op.arguments[1..]) else {
             return Term::Unreachable;
         };
-        let depth = self.context.inlining_depths[results[0]];
+        let depth = self.tables.info(results[0]).inlining_depth;
         let (parameters, mut body) = if let Some(function) = self.called_once.remove(&callee) {
             (function.parameters, function.body)
-        } else if depth < DEEPEST && self.should_copy(callee, arguments) {
+        } else if depth < DEEPEST
+            && self.should_copy(callee, arguments, self.is_matched(results[0], &rest))
+        {
             let body = self.templates[&callee].function.instantiate(arguments, self.tables);
             census::add(&body, &mut self.census);
             body.visit(&mut |node| match node {
                 Term::Let(results, op, _) if op.kind == OpKind::Call => {
-                    self.context.inlining_depths[results[0]] = depth + 1;
+                    self.tables.vars[results[0].index()].inlining_depth = depth + 1;
                 }
                 _ => {}
             });
@@ -89,7 +117,17 @@ impl Simplifier<'_> {
         self.with(&parameters, arguments, body)
     }
 
-    fn should_copy(&mut self, callee: Var, arguments: &[Atom]) -> bool {
+    /// Whether a term begins by matching a value, or by passing it to a loop that does.
+    fn is_matched(&self, value: Var, term: &Term) -> bool {
+        match term {
+            Term::Jump(target, arguments) => {
+                self.loop_heads.get(target).is_some_and(|&at| arguments[at] == Atom::Var(value))
+            }
+            other => matches!(other, Term::Match(Atom::Var(scrutinee), ..) if *scrutinee == value),
+        }
+    }
+
+    fn should_copy(&mut self, callee: Var, arguments: &[Atom], is_matched: bool) -> bool {
         let (Some(template), Some(host)) = (self.templates.get(&callee), self.host_size) else {
             return false;
         };
@@ -99,7 +137,11 @@ impl Simplifier<'_> {
         };
         let is_worthwhile =
             self.tables.info(callee).is_capability || arguments.iter().any(is_known);
-        let limit = if is_worthwhile { WORTHWHILE } else { SMALL };
+        let limit = match (is_matched && template.builds_result, is_worthwhile) {
+            (true, _) => CANCELLING,
+            (_, true) => WORTHWHILE,
+            _ => SMALL,
+        };
         let (size, uses) = (template.size, self.census[callee].total as usize);
         let is_last_use = uses == 1 && size <= CALLED_ONCE && host + size <= HOST;
         let is_cheap = match self.selected_arm(&template.function, arguments) {
@@ -119,9 +161,8 @@ impl Simplifier<'_> {
         function: &'f Function,
         arguments: &[Atom],
     ) -> Option<(&'f Term, usize)> {
-        let Term::Match(Atom::Var(scrutinee), arms, _) = &function.body else { return None };
-        let position = function.parameters.iter().position(|parameter| parameter == scrutinee)?;
-        let case = self.shape(arguments[position])?.case;
+        let Term::Match(_, arms, _) = &function.body else { return None };
+        let case = self.shape(arguments[function.matched_parameter()?])?.case;
         Some((&arms.iter().find(|arm| arm.case == case)?.body, arms.len()))
     }
 }

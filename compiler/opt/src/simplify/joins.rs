@@ -20,6 +20,8 @@ fn is_leaf(term: &Term) -> bool {
 impl Simplifier<'_> {
     pub(super) fn join(&mut self, mut group: Group, scope: Term) -> Term {
         if group.recursive || group.functions.len() != 1 {
+            let head = |point: &Function| Some((point.name, point.matched_parameter()?));
+            self.loop_heads.extend(group.functions.iter().filter_map(head));
             let scope = self.term(scope);
             group.functions.iter_mut().for_each(|point| self.in_place(&mut point.body));
             return Term::Join(group, Box::new(scope));
@@ -66,10 +68,7 @@ impl Simplifier<'_> {
 
     /// If the join point begins by matching a known argument, gives the arm a join point of its own.
     fn split_arm(&mut self, target: Var, arguments: &[Atom]) -> Option<(Var, Vec<Atom>)> {
-        let point = &self.joins[&target].point;
-        let Term::Match(Atom::Var(scrutinee), ..) = point.body else { return None };
-        let shape =
-            self.shape(arguments[point.parameters.iter().position(|&p| p == scrutinee)?])?;
+        let shape = self.shape(arguments[self.joins[&target].point.matched_parameter()?])?;
         let OpenJoin { point, arms: split, .. } = self.joins.get_mut(&target)?;
         let Term::Match(_, arms, default) = &mut point.body else { return None };
         let position = arms.iter().position(|arm| arm.case == shape.case).unwrap_or(arms.len());

@@ -26,6 +26,7 @@ pub fn run(program: &mut Program, context: &mut Context) {
         templates: FxHashMap::default(),
         called_once: FxHashMap::default(),
         joins: FxHashMap::default(),
+        loop_heads: FxHashMap::default(),
         marks: Marks::default(),
         host_size: None,
     };
@@ -50,6 +51,8 @@ struct Simplifier<'a> {
     templates: FxHashMap<Var, Template>,
     called_once: FxHashMap<Var, Function>,
     joins: FxHashMap<Var, OpenJoin>,
+    /// The position of the parameter that a loop begins by matching.
+    loop_heads: FxHashMap<Var, usize>,
     marks: Marks,
     /// The size of the top-level function that is being simplified, with what it has inlined.
     host_size: Option<usize>,
