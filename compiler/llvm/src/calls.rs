@@ -17,6 +17,10 @@ impl<'c> Unit<'_, 'c> {
         code: Word<'c>,
         arguments: &[Word<'c>],
     ) -> CallSiteValue<'c> {
+        let passed = signature.ty.count_param_types() as usize;
+        for (at, &argument) in arguments.iter().enumerate().skip(passed) {
+            self.b.store(self.spilled(at), self.b.int(argument).into(), Memory::Global);
+        }
         let call = self.b.call(signature.ty, code, arguments);
         call.set_call_convention(signature.convention);
         call
@@ -50,9 +54,18 @@ impl<'c> Unit<'_, 'c> {
         (0..signature.results).map(result).collect()
     }
 
-    /// Where a result that fits in no register is kept.
-    fn spilled(&self, result: usize) -> Word<'c> {
-        self.variable(&format!("effc.result.{result}"), self.b.i64)
+    /// Where an argument or a result that fits in no register is kept.
+    fn spilled(&self, position: usize) -> Word<'c> {
+        self.variable(&format!("effc.spilled.{position}"), self.b.i64)
+    }
+
+    /// Begins a function, and gives all its arguments.
+    pub fn begin(&self, function: FunctionId) -> Vec<Word<'c>> {
+        let mut arguments = self.b.begin(self.functions[function.index()]);
+        let spilled = arguments.len()..self.signatures[function.index()].arguments;
+        arguments
+            .extend(spilled.map(|at| self.b.load(self.b.i64, self.spilled(at), Memory::Global)));
+        arguments
     }
 
     pub fn known(&self, function: FunctionId) -> (Signature<'c>, Word<'c>) {
@@ -79,7 +92,7 @@ impl<'c> Body<'_, 'c> {
         let code = self.heap.field(arguments[0], 0, self.b.ptr);
         let members = class.members.iter().map(|&member| self.unit.known(member));
         let few = class.members.len() <= FEW_MEMBERS
-            && members.clone().all(|(member, _)| member.ty == signature.ty);
+            && members.clone().all(|(member, _)| member.arguments == signature.arguments);
         let members: Vec<_> = members.take(FEW_MEMBERS).map(|(_, code)| code).collect();
         let Some((&last, others)) = members.split_last().filter(|_| few) else {
             return each(signature, code);

@@ -54,7 +54,7 @@ pub fn generate<'c>(unit: &Unit<'_, 'c>, id: FunctionId) {
         objects: FxHashSet::default(),
         unwind_target: None,
     };
-    let mut parameters = unit.b.begin(code);
+    let mut parameters = unit.begin(id);
     body.locate(function.span);
     if function.style == Style::Segmented {
         body.stack_pointer = Some(unit.b.local(unit.b.ptr));

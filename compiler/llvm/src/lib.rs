@@ -4,6 +4,7 @@ mod build;
 mod calls;
 mod data;
 mod debug;
+mod free;
 mod function;
 mod link;
 mod memory;

@@ -68,11 +68,20 @@ impl<'u, 'c> Heap<'u, 'c> {
         }
     }
 
+    fn let_go(self, object: Word<'c>, of_sharing: Odds, free: impl FnOnce()) {
+        let shared = self.b.compare(inkwell::IntPredicate::NE, self.count(object), self.one());
+        self.b.either(shared, of_sharing, || self.decrement(object), free);
+    }
+
+    /// Drops a field of an object that is being freed.
+    pub fn drop_with(self, reference: Word<'c>, free: impl FnOnce()) {
+        let drop = || self.let_go(reference, Odds::Unknown, free);
+        self.b.when(self.is_object(reference), Odds::Unknown, drop);
+    }
+
     pub fn drop_object(self, object: Word<'c>) {
         if self.inline {
-            let shared = self.b.compare(inkwell::IntPredicate::NE, self.count(object), self.one());
-            let free = || _ = self.unit.runtime("free", Behaviour::Cold, &[object]);
-            self.b.either(shared, Odds::Usually, || self.decrement(object), free);
+            self.let_go(object, Odds::Usually, || self.unit.free(object));
         } else {
             self.unit.call("drop", &[object]);
         }
@@ -135,7 +144,7 @@ impl<'u, 'c> Heap<'u, 'c> {
         object
     }
 
-    fn deallocate(self, layout: LayoutId, object: Word<'c>) {
+    pub fn deallocate(self, layout: LayoutId, object: Word<'c>) {
         match self.free_list(layout) {
             Some(list) => {
                 self.b.store(

@@ -13,6 +13,9 @@ use inkwell::types::BasicType;
 use inkwell::values::{InstructionOpcode as Opcode, IntValue};
 use inkwell::{FloatPredicate, IntPredicate};
 
+/// 2^64 over the golden ratio.
+const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+
 impl<'c> Body<'_, 'c> {
     /// `of` holds the arguments, and the result is read as `ty`.
     pub fn primitive(
@@ -74,6 +77,13 @@ impl<'c> Body<'_, 'c> {
             }
             Primitive::Finally => {
                 unreachable!("`finally` becomes a guard before code is generated")
+            }
+            // Equal hashes are needed only within one type, so this need not match the runtime's.
+            Primitive::Runtime(function) if &*function.name == "hash" && reps == [Rep::Int] => {
+                let fold =
+                    |word| b.binary(Opcode::Xor, word, b.binary(Opcode::LShr, word, b.word(32)));
+                let scatter = |word| b.binary(Opcode::Mul, fold(word), b.word(GOLDEN_RATIO));
+                scatter(scatter(of[0]))
             }
             Primitive::Runtime(function) => {
                 let place = function.located.then(|| unit.place(span));

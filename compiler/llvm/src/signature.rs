@@ -10,6 +10,11 @@ const FAST: u32 = 8;
 pub const PRESERVE_MOST: u32 = 14;
 pub const TAIL: u32 = 18;
 
+/// A tail call passes nothing on the stack: LLVM 19 can leave the stack pointer wrong when it
+/// shrink-wraps a function whose tail calls need argument areas of different sizes.
+const WORD_REGISTERS: usize = 6;
+const MOST_ARGUMENTS: usize = 8;
+
 #[derive(Clone, Copy)]
 pub struct Signature<'c> {
     pub ty: FunctionType<'c>,
@@ -17,18 +22,26 @@ pub struct Signature<'c> {
     /// How many results the function returns itself. The others go through a global buffer.
     pub returned: usize,
     pub results: usize,
+    /// Those beyond the parameters of `ty` go through such a buffer too.
+    pub arguments: usize,
 }
 
 impl<'c> Signature<'c> {
     fn new(b: &Build<'c>, convention: u32, parameters: &[Type<'c>], results: &[Type<'c>]) -> Self {
-        let parameters: Vec<BasicMetadataTypeEnum> =
-            parameters.iter().map(|&ty| ty.into()).collect();
+        let (arguments, mut words) = (parameters.len(), 0);
+        let has_register = |ty: &&Type| {
+            words += usize::from(!ty.is_float_type());
+            convention != TAIL || words <= WORD_REGISTERS
+        };
+        let passed = parameters.iter().take_while(has_register);
+        let passed = passed.take(if convention == TAIL { MOST_ARGUMENTS } else { arguments });
+        let parameters: Vec<BasicMetadataTypeEnum> = passed.map(|&ty| ty.into()).collect();
         let ty = match results {
             [] => b.context.void_type().fn_type(&parameters, false),
             [result] => result.fn_type(&parameters, false),
             _ => b.context.struct_type(results, false).fn_type(&parameters, false),
         };
-        Signature { ty, convention, returned: results.len(), results: results.len() }
+        Signature { ty, convention, returned: results.len(), results: results.len(), arguments }
     }
 
     /// For a closure's code, or segmented code, which takes the stack pointer first.

@@ -78,6 +78,7 @@ pub fn generate<'c>(
     unit.define_statics();
     (0..program.functions.len()).for_each(|id| function::generate(&unit, FunctionId::new(id)));
     unit.define_main();
+    unit.define_free();
     if let Some(lines) = unit.lines.take() {
         lines.finish();
     }
