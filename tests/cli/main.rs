@@ -1,6 +1,7 @@
 //! The command line as a user meets it.
 
 mod faults;
+mod fibers;
 mod input;
 mod modules;
 mod scale;

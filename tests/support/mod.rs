@@ -9,7 +9,7 @@ pub const EFFC: &str = env!("CARGO_BIN_EXE_effc");
 pub const MODES: [&str; 3] = ["--interpret", "-O0", "-O2"];
 
 /// Only stops a run that hangs. No test measures time.
-const PATIENCE: Duration = Duration::from_secs(300);
+pub const PATIENCE: Duration = Duration::from_secs(300);
 
 #[derive(Debug)]
 pub struct Answer {
