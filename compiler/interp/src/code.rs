@@ -20,8 +20,8 @@ impl Slot {
 pub struct Code {
     /// The first are those that the globals are, or that compute them.
     pub functions: Vec<Function>,
-    /// The whole program.
-    pub start: FunctionId,
+    /// For each entry, the whole program.
+    pub starts: Vec<FunctionId>,
     /// Calls its one input with `()`.
     pub force: FunctionId,
 }

@@ -27,17 +27,22 @@ struct Machine<'a> {
     /// The operands of the instruction in progress, or the inputs of the function being entered.
     /// Empty between two instructions.
     operands: Vec<Value>,
+    /// It also bounds the length of a string, which can double in one step.
+    bound: usize,
 }
 
-pub fn run<'a>(code: &'a Code, world: World<'a>) -> Outcome<()> {
+/// Runs from a start until the end, or until control has been transferred so many times.
+pub fn run<'a>(code: &'a Code, start: usize, world: World<'a>, bound: usize) -> Outcome<()> {
     let globals = vec![Global::Unknown; world.program.globals.len()];
     let stack = Stack::default();
-    let mut machine = Machine { code, world, stack, globals, last_label: 0, operands: Vec::new() };
-    machine.enter(code.start);
-    while let Some(&frame) = machine.stack.top().frames.last() {
+    let operands = Vec::new();
+    let mut machine = Machine { code, world, stack, globals, last_label: 0, operands, bound };
+    machine.enter(code.starts[start]);
+    for _ in 0..bound {
+        let Some(&frame) = machine.stack.top().frames.last() else { return Ok(()) };
         machine.run_frame(frame)?;
     }
-    Ok(())
+    Err(Stop::past_bound())
 }
 
 impl Machine<'_> {
@@ -92,7 +97,10 @@ impl Machine<'_> {
         let operands = &mut self.operands;
         Ok(Some(match op {
             Op::Builtin(builtin, span) => {
-                builtin.call(&mut self.world, operands).map_err(|stop| stop.at(*span))?
+                match builtin.call(&mut self.world, operands).map_err(|stop| stop.at(*span))? {
+                    Value::Text(text) if text.len() > self.bound => return Err(Stop::past_bound()),
+                    value => value,
+                }
             }
             Op::Construct(constructor) => Value::Data(*constructor, gather(operands)),
             Op::Close(function) => Value::Closure(*function, gather(operands)),

@@ -10,6 +10,17 @@ const BUFFER_SIZE: usize = 1 << 16;
 thread_local! {
     static BUFFER: RefCell<Vec<u8>> = RefCell::new(Vec::with_capacity(BUFFER_SIZE));
     static IS_TERMINAL: bool = io::stdout().is_terminal();
+    static CAPTURED: RefCell<Option<Vec<u8>>> = const { RefCell::new(None) };
+}
+
+/// Collects what `work` writes to both streams, in place of writing it.
+pub fn capture<T>(work: impl FnOnce() -> T) -> (T, Vec<u8>) {
+    CAPTURED.set(Some(Vec::new()));
+    (work(), CAPTURED.take().unwrap_or_default())
+}
+
+fn is_captured(bytes: &[u8]) -> bool {
+    CAPTURED.with_borrow_mut(|captured| captured.as_mut().map(|it| it.extend(bytes)).is_some())
 }
 
 pub fn write(bytes: &[u8]) -> Outcome<()> {
@@ -34,6 +45,9 @@ pub fn flush() -> Outcome<()> {
 }
 
 fn send(bytes: &[u8]) -> Outcome<()> {
+    if is_captured(bytes) {
+        return Ok(());
+    }
     let mut stream = io::stdout().lock();
     stream.write_all(bytes).and_then(|()| stream.flush()).map_err(|error| {
         if error.kind() == io::ErrorKind::BrokenPipe {
@@ -45,5 +59,7 @@ fn send(bytes: &[u8]) -> Outcome<()> {
 
 /// There is nowhere to report a failure of this.
 pub fn write_error(bytes: &[u8]) {
-    let _ = io::stderr().write_all(bytes);
+    if !is_captured(bytes) {
+        let _ = io::stderr().write_all(bytes);
+    }
 }

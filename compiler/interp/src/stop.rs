@@ -16,6 +16,7 @@ enum Cause {
     /// Output is buffered, so the call that meets its failure is not to blame.
     Output(String),
     Internal(String),
+    PastBound,
 }
 
 impl Stop {
@@ -37,6 +38,10 @@ impl Stop {
         Stop(Box::new(Cause::Internal(message.into())))
     }
 
+    pub fn past_bound() -> Stop {
+        Stop(Box::new(Cause::PastBound))
+    }
+
     #[cold]
     pub fn expected(what: &str) -> Stop {
         Stop::internal(format!("stuck: expected {what}"))
@@ -54,6 +59,7 @@ impl Stop {
     pub fn report(self, sources: &Sources) -> i32 {
         let (message, status) = match *self.0 {
             Cause::Exit(status) => return status,
+            Cause::PastBound => return crate::PAST_BOUND,
             Cause::Output(cause) => (format!("cannot write to standard output: {cause}"), 1),
             Cause::Failure(message, None) => (message, 1),
             Cause::Failure(message, Some(span)) => {

@@ -32,7 +32,7 @@ struct Recursive {
     arity: usize,
 }
 
-pub fn program(program: &Program, entry: GlobalId) -> Code {
+pub fn program(program: &Program, entries: &[GlobalId]) -> Code {
     let mut compiler = Compiler {
         program,
         functions: program.globals.iter().map(|_| Function::default()).collect(),
@@ -42,19 +42,22 @@ pub fn program(program: &Program, entry: GlobalId) -> Code {
     for index in 0..program.globals.len() {
         compiler.functions[index] = compiler.global(GlobalId::new(index));
     }
-    let start = compiler.add(0, |builder| {
-        for &global in &program.initialised {
-            builder.global(global, program[global].span);
-        }
-        let entry = builder.global(entry, program[entry].span);
-        // Not a tail call: the last finalisers need a frame to run above.
-        let result = builder.compute(Op::Apply, [entry, UNIT]);
-        builder.give(result, Slot::TAIL);
-    });
+    let start = |&entry: &GlobalId| {
+        compiler.add(0, |builder| {
+            for &global in &program.initialised {
+                builder.global(global, program[global].span);
+            }
+            let entry = builder.global(entry, program[entry].span);
+            // Not a tail call: the last finalisers need a frame to run above.
+            let result = builder.compute(Op::Apply, [entry, UNIT]);
+            builder.give(result, Slot::TAIL);
+        })
+    };
+    let starts = entries.iter().map(start).collect();
     let force = compiler.add(1, |builder| {
         builder.emit(Op::Apply, [Operand::Copy(Slot(0)), UNIT], Slot::TAIL);
     });
-    Code { functions: compiler.functions, start, force }
+    Code { functions: compiler.functions, starts, force }
 }
 
 const UNIT: Operand = Operand::Constant(Value::UNIT);
