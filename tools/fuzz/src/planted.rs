@@ -1,6 +1,6 @@
 //! Bugs that the harness plants in the compiler's IRs, to show that it would catch their like.
 
-use effc_xi::{Mark, OpKind, Place, Program, Term};
+use effc_xi::{Atom, Mark, OpKind, Place, Program, Rep, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Bug {
@@ -34,10 +34,14 @@ impl Bug {
                 }
             }),
             Bug::EarlyFinaliser => program.body.rewrite(&mut |term| {
-                if let Term::Let(_, op, rest) = term
-                    && op.kind == OpKind::Keep
+                if let Term::Let(results, op, rest) = term
+                    && op.kind == OpKind::Guard
                 {
-                    *term = std::mem::take(rest);
+                    let nothing = Term::Return(vec![Atom::UNIT]);
+                    let body = std::mem::replace(&mut op.blocks[0].body, nothing);
+                    let unit = vec![program.tables.fresh("", Rep::Tag)];
+                    let results = std::mem::replace(results, unit);
+                    **rest = body.then(results, std::mem::take(rest), &mut program.tables);
                 }
             }),
             _ => {}

@@ -194,8 +194,9 @@ impl Elaborator<'_> {
     /// Checks a term whose value leaves a handler or a mask, and so had better stay in an absolute
     /// box that it comes in.
     pub(super) fn check_leaving(&mut self, expr: &ast::Expr, expected: &Type) -> Term {
-        use ast::ExprKind::{Apply, Do, Name, Select};
-        let has_own_type = matches!(expr.kind, Name(_) | Apply(..) | Select(..) | Do { .. });
+        use ast::ExprKind::{Annotated, Apply, Do, Name, Select};
+        let has_own_type =
+            matches!(expr.kind, Name(_) | Apply(..) | Select(..) | Do { .. } | Annotated(..));
         if !has_own_type || !matches!(self.unknowns.head(expected), Type::Meta(_)) {
             return self.check(expr, expected);
         }

@@ -173,7 +173,7 @@ impl Generator {
         if ty.contains(&|it| matches!(it, Ty::Var(_))) {
             return None;
         }
-        match self.weighted(&[30, 2, 2, 2 * u32::from(self.flavour.dynamic)]) {
+        match self.weighted(&[30, 3, 2, 4 * u32::from(self.flavour.dynamic)]) {
             0 => {}
             1 => return self.top_level_value(ty, size),
             2 => return self.call_with_implicit(scope, ty, size),
@@ -185,7 +185,8 @@ impl Generator {
             self.type_variable(is_absolute)
         });
         let result = variable.filter(|_| self.chance(70)).map_or(ty.clone(), Ty::Var);
-        let row: Vec<Label> = scope.nearest().into_iter().filter(|_| self.chance(75)).collect();
+        let mut row = scope.nearest();
+        row.retain(|label| self.labels.contains(label) && self.chance(75));
         let mut parameters: Vec<Ty> = variable.into_iter().map(Ty::Var).collect();
         let mut inside = self.under_box(&self.top_level(), &row);
         for _ in parameters.len()..=self.weighted(&[3, 4, 2]) {
@@ -199,12 +200,15 @@ impl Generator {
     }
 
     fn parameter_type(&mut self, caller: &Scope, inside: &Scope, result: &Ty) -> Ty {
-        let is_closed = |ty: &Ty| !ty.contains(&|it| matches!(it, Ty::Var(_)));
+        let is_closed = |ty: &Ty| match ty {
+            Ty::Capability(label) => self.labels.contains(label),
+            _ => !ty.contains(&|it| matches!(it, Ty::Var(_))),
+        };
         let resources = caller.bindings().map(|it| it.ty.clone());
         let resources = resources.filter(|it| it.is_resource() && is_closed(it)).collect();
         let answer = if result.is_absolute() { result.clone() } else { self.data_type(inside) };
         let thunk = Rc::new(Ty::function(Ty::Unit, answer));
-        let special = match self.weighted(&[6, 4, 4, 1, 8, 1]) {
+        let special = match self.weighted(&[5, 4, 4, 2, 8, 1]) {
             0 => None,
             1 => Some(self.function_type(inside)),
             2 => self.pick(self.labels.clone()).map(|label| Ty::Relative(label, thunk)),

@@ -1,9 +1,9 @@
 //! The ways in which a clause uses its resumption.
 
 use super::Generator;
-use super::handlers::Style;
+use super::handlers::{OPERATION_VARIABLE, Style};
 use super::scope::{Binding, Scope};
-use super::types::{Label, Operation, Ty, join};
+use super::types::{Label, Operation, Ty, TypeVar, join};
 use crate::marked;
 
 #[derive(Clone, Copy)]
@@ -44,7 +44,9 @@ impl Generator {
         shallow: Option<Shallow>,
         size: usize,
     ) -> String {
-        let mut inside = scope.clone();
+        let own = Ty::Var(TypeVar { id: self.number(), ..OPERATION_VARIABLE });
+        let (operation, mut inside) =
+            (operation.substitute(OPERATION_VARIABLE, &own), scope.clone());
         let (pattern, name) =
             (self.irrefutable(&mut inside, &operation.parameter), self.local("k"));
         let (binders, mut inside) = self.state_binders(&inside, style);

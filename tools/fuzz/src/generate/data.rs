@@ -179,7 +179,7 @@ impl Generator {
                     false => self.fill(scope, "{ # with item = $ }", &[ty, item], size),
                 }
             }
-            _ if ty.is_modal() || self.chance(60) => return None,
+            _ if ty.is_modal() || self.chance(75) => return None,
             _ => match self.weighted(&[1, 1, 1]) {
                 0 => {
                     let array = Ty::Array(ty.clone().into());

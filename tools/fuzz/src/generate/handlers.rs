@@ -5,8 +5,8 @@ use super::scope::Scope;
 use super::types::{Effect, Label, Operation, Ty, TypeVar, join};
 use crate::marked;
 
-/// The type variable of every polymorphic operation. A clause cannot name it.
-pub const OPERATION_VARIABLE: TypeVar = TypeVar { id: 0, is_absolute: true };
+/// The type variable of every polymorphic operation.
+pub const OPERATION_VARIABLE: TypeVar = TypeVar { id: 0, is_absolute: true, is_nameless: true };
 
 /// What the clauses of one handler have in common.
 #[derive(Clone, Copy)]
@@ -47,11 +47,7 @@ impl Generator {
             return format!("effect {name} = {declared}");
         };
         for argument in [Ty::Int, self.absolute_type(&nothing)] {
-            let instance = |it: &Operation| Operation {
-                parameter: it.parameter.substitute(parameter, &argument),
-                result: it.result.as_ref().map(|ty| ty.substitute(parameter, &argument)),
-                ..it.clone()
-            };
+            let instance = |it: &Operation| it.substitute(parameter, &argument);
             let (text, operations) =
                 (format!("{name} {argument}"), operations.iter().map(instance));
             self.labels
@@ -125,13 +121,10 @@ impl Generator {
     ) -> Option<(String, Ty)> {
         let operation = &label.operations[self.rng.usize(..label.operations.len())];
         let target = capability.map_or(String::new(), |it| format!("{it}."));
-        let (mut parameter, mut result) = (operation.parameter.clone(), operation.result.clone());
-        if let Some(variable) = operation.variable {
-            let instance =
-                wanted.filter(|it| it.is_data()).cloned().unwrap_or_else(|| self.data_type(scope));
-            parameter = parameter.substitute(variable, &instance);
-            result = result.map(|it| it.substitute(variable, &instance));
-        }
+        let instance = wanted.filter(|it| it.is_data()).cloned();
+        let instance = instance.unwrap_or_else(|| self.data_type(scope));
+        let Operation { parameter, result, .. } =
+            operation.substitute(OPERATION_VARIABLE, &instance);
         if result.as_ref().zip(wanted).is_some_and(|(result, wanted)| result != wanted) {
             return None;
         }

@@ -114,7 +114,7 @@ impl Generator {
     }
 
     fn type_variable(&mut self, is_absolute: bool) -> TypeVar {
-        TypeVar { id: self.number(), is_absolute }
+        TypeVar { id: self.number(), is_absolute, is_nameless: false }
     }
 
     fn chance(&mut self, percent: u32) -> bool {
@@ -157,7 +157,8 @@ impl Generator {
 
     /// Says the type where inference cannot know it.
     fn annotated(&mut self, term: String, ty: &Ty) -> String {
-        let is_nameless = ty.contains(&|it| *it == Ty::Var(handlers::OPERATION_VARIABLE));
+        let is_nameless =
+            ty.contains(&|it| matches!(it, Ty::Var(variable) if variable.is_nameless));
         if is_nameless || *ty == Ty::Int { term } else { format!("({term} : {ty})") }
     }
 }

@@ -119,11 +119,8 @@ impl Generator {
             1 => {
                 self.note("general recursion");
                 let mut inside = scope.clone();
-                let Some((call, result)) = self.call(scope, smaller, None, before / 2) else {
-                    return self.term(scope, ty, size);
-                };
-                let first = self.bind_result(&mut inside, call, &result);
-                // As a bare name it would take the next argument for its own.
+                let first = self.consume(&mut inside, smaller, before / 2).unwrap_or_default();
+                // A box would have to be opened before it is applied to the counter.
                 if !smaller.ty.is_modal() {
                     inside.add(Binding { text: format!("({})", smaller.text), ..smaller.clone() });
                 }

@@ -37,7 +37,7 @@ impl Generator {
         }
         let large = u32::from(size > 5);
         let finalisers = 3 * u32::from(self.flavour.finalisers);
-        let weights = [4 + 6 * large, 8 - 6 * large, 14 - 9 * large, 2, 2, 7 * large, 1];
+        let weights = [4 + 6 * large, 8 - 6 * large, 14 - 9 * large, 2, 4, 7 * large, 1];
         match self.weighted(&[&weights[..], &[5 * large, 5 * large, finalisers]].concat()) {
             0 => Some(self.block(scope, ty, size)),
             1 => Some(self.introduce(scope, ty, size)),
@@ -111,6 +111,16 @@ impl Generator {
 
     /// A function, or a box or a type abstraction around one.
     pub(super) fn abstraction(&mut self, scope: &Scope, ty: &Ty, size: usize) -> String {
+        if let Ty::Forall(variable, inner) = ty {
+            self.note("higher-rank argument");
+            let own = self.type_variable(variable.is_absolute);
+            let inner = inner.substitute(*variable, &Ty::Var(own));
+            return self.abstraction(scope, &inner, size).replacen(
+                "fun",
+                &format!("fun @{own}"),
+                1,
+            );
+        }
         let (mut scope, mut rest, mut binders) = (scope.clone(), ty, Vec::new());
         loop {
             rest = match rest {
@@ -122,11 +132,6 @@ impl Generator {
                         return format!("(fun {} -> {body})", join(binders, " "));
                     }
                     result
-                }
-                Ty::Forall(variable, inner) => {
-                    self.note("higher-rank argument");
-                    binders.push(format!("@{variable}"));
-                    inner
                 }
                 Ty::Absolute(row, inner) => {
                     self.note("absolute box");

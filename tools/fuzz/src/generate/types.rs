@@ -52,6 +52,8 @@ pub struct TypeVar {
     pub id: usize,
     /// Then it only stands for types that can be shown.
     pub is_absolute: bool,
+    /// A clause cannot name the type variable of its operation.
+    pub is_nameless: bool,
 }
 
 /// An effect at one type argument.
@@ -72,6 +74,14 @@ pub struct Operation {
     /// Nothing, if it never returns.
     pub result: Option<Ty>,
     pub variable: Option<TypeVar>,
+}
+
+impl Operation {
+    pub fn substitute(&self, variable: TypeVar, by: &Ty) -> Operation {
+        let parameter = self.parameter.substitute(variable, by);
+        let result = self.result.as_ref().map(|it| it.substitute(variable, by));
+        Operation { parameter, result, ..self.clone() }
+    }
 }
 
 impl Ty {
