@@ -6,6 +6,7 @@
 
 use effc_met::{LocalId, index_type};
 use effc_source::Span;
+use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
 index_type!(
@@ -136,6 +137,22 @@ impl Graph {
 
     pub fn edges(&self, from: Set) -> &[Edge] {
         &self.nodes[from.index()].edges
+    }
+
+    /// The owners that reach one of the sets.
+    pub fn owners_in(&self, sets: &[Set]) -> Vec<Owner> {
+        let reaches = |source: &&Source| {
+            let depth = self.nodes[source.set.index()].depth;
+            let (mut seen, mut pending) = (FxHashSet::from_iter([source.set]), vec![source.set]);
+            while let Some(set) = pending.pop() {
+                let node = &self.nodes[set.index()];
+                let passes = |edge: &&Edge| edge.site.route != Route::Exit || node.depth != depth;
+                let onward = node.edges.iter().filter(passes).map(|edge| edge.to);
+                pending.extend(onward.filter(|&to| to != Set::EMPTY && seen.insert(to)));
+            }
+            sets.iter().any(|set| seen.contains(set))
+        };
+        self.sources.iter().filter(reaches).map(|source| source.owner).collect()
     }
 
     /// Follows each owner wherever it goes, by the shortest ways first.

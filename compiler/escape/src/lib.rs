@@ -3,6 +3,7 @@
 //! Each global is analysed alone, against its signature. `docs/escape-analysis.md` gives the rules
 //! and the reasons why they are sound.
 
+mod captures;
 mod datas;
 mod flow;
 mod globals;
@@ -13,11 +14,17 @@ mod schemes;
 mod shape;
 mod terms;
 
+pub use captures::{Captures, captures};
+
 use effc_met::{Definition, GlobalId, Program};
 use effc_source::Diagnostic;
 
 pub fn analyse(program: &Program) -> Vec<Diagnostic> {
-    let datas = datas::Datas::new(program);
+    settle(program, &datas::Datas::new(program)).1
+}
+
+/// The habits of each global, and the errors that remain with them.
+fn settle(program: &Program, datas: &datas::Datas) -> (Vec<globals::Habits>, Vec<Diagnostic>) {
     let mut habits = globals::first_guess(program);
     loop {
         let (mut diagnostics, mut guessed_wrong) = (Vec::new(), false);
@@ -27,14 +34,14 @@ pub fn analyse(program: &Program) -> Vec<Diagnostic> {
                 continue;
             }
             let errors =
-                terms::Analysis::new(program, &datas, &habits).global(GlobalId::new(index), term);
+                terms::Analysis::new(program, datas, &habits).global(GlobalId::new(index), term);
             if !errors.is_empty() && globals::takes_region(global) {
                 guessed_wrong |= !std::mem::replace(&mut habits[index].fills_regions, true);
             }
             diagnostics.extend(errors);
         }
         if !guessed_wrong {
-            return diagnostics;
+            return (habits, diagnostics);
         }
     }
 }

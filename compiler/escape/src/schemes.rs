@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
 pub(crate) struct Scheme {
-    shape: Shape,
+    pub shape: Shape,
     /// The sets made while the definition was analysed.
     pub interior: Range<Set>,
     /// Those of them that are in its shape.
@@ -89,8 +89,8 @@ impl Scheme {
     }
 }
 
-pub(crate) fn join_instances(mut schemes: Vec<Scheme>, graph: &mut Graph) {
-    schemes.retain(|scheme| !scheme.instances.is_empty());
+pub(crate) fn join_instances(schemes: &mut [Scheme], graph: &mut Graph) {
+    let mut schemes: Vec<_> = schemes.iter_mut().filter(|it| !it.instances.is_empty()).collect();
     schemes.sort_by_key(|scheme| scheme.interior.end);
     let mut changed = true;
     while std::mem::take(&mut changed) {

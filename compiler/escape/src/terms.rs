@@ -67,12 +67,23 @@ impl<'p> Analysis<'p> {
     }
 
     pub fn global(mut self, id: GlobalId, term: &Term) -> Vec<Diagnostic> {
-        let global = &self.program[id];
-        let lifetime = self.graph.owner(Owner::Caller, global.span);
+        self.solve(id, term);
+        report::all(self.program, &self.program[id], &self.graph.escapes(), &self.never_closed)
+    }
+
+    /// Builds the whole graph of the global.
+    pub fn solve(&mut self, id: GlobalId, term: &Term) {
+        let lifetime = self.graph.owner(Owner::Caller, self.program[id].span);
         let shape = self.signature(id, lifetime, Set::EMPTY);
         self.root(term, &shape);
-        join_instances(self.schemes, &mut self.graph);
-        report::all(self.program, global, &self.graph.escapes(), &self.never_closed)
+        join_instances(&mut self.schemes, &mut self.graph);
+    }
+
+    pub fn shape_of(&self, local: LocalId) -> Option<&Shape> {
+        Some(match self.locals.get(&local)? {
+            Bound::Value(shape) | Bound::Variable { contents: shape, .. } => shape,
+            Bound::Scheme(scheme) => &self.schemes[*scheme].shape,
+        })
     }
 
     /// `stored` bounds what a global that does not fill regions puts in them: the instances of its

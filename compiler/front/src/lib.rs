@@ -1,8 +1,10 @@
 //! The front end: from source files to a checked MET program. It reads no files itself.
 
+mod inspection;
 mod modules;
 
-pub use modules::{File, LIBRARY, Loader, public_modules};
+pub use inspection::{Inspection, inspect};
+pub use modules::{File, LIBRARY, Loader, Module, public_modules};
 
 use effc_infer::ModuleInput;
 use effc_met::Program;
@@ -22,45 +24,57 @@ pub fn analyse(main: File, loader: &dyn Loader, enter: &mut dyn FnMut(&'static s
     let mut sources = Sources::default();
     let mut diagnostics = Vec::new();
     enter("parse");
-    let program = modules::load(main, loader, &mut sources, &mut diagnostics).and_then(|modules| {
-        Some((run_passes(&modules, &mut diagnostics, enter)?, modules.last()?.file))
+    let (modules, complete) = modules::load(main, loader, &mut sources, &mut diagnostics);
+    let program = modules.last().filter(|_| complete).and_then(|main| {
+        enter("infer");
+        let (program, found) = effc_infer::elaborate(&inputs(&modules));
+        diagnostics.extend(found);
+        check(&program, &modules, &mut diagnostics, enter);
+        (!diagnostics.iter().any(Diagnostic::is_error)).then_some((program, main.file))
     });
-    if program.is_none() {
+    tidy(&mut diagnostics);
+    Analysis { sources, diagnostics, program }
+}
+
+fn tidy(diagnostics: &mut Vec<Diagnostic>) {
+    if diagnostics.iter().any(Diagnostic::is_error) {
         // Tidying can wait, and would bury the errors.
         diagnostics.retain(|it| it.is_error() || !it.code.starts_with("unused"));
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
     diagnostics.dedup();
-    Analysis { sources, diagnostics, program }
+}
+
+fn inputs(modules: &[Module]) -> Vec<ModuleInput<'_>> {
+    let inputs = modules.iter().map(|Module { name, ast, file, in_library }| ModuleInput {
+        name: name.clone(),
+        ast,
+        file: *file,
+        in_library: *in_library,
+    });
+    inputs.collect()
 }
 
 /// Each pass skips the definitions that inference gave up on, so one run finds errors of all.
-fn run_passes(
-    modules: &[modules::Module],
+fn check(
+    program: &Program,
+    modules: &[Module],
     diagnostics: &mut Vec<Diagnostic>,
     enter: &mut dyn FnMut(&'static str),
-) -> Option<Program> {
-    enter("infer");
-    let inputs = modules.iter().map(|modules::Module { name, ast, file, in_library }| {
-        ModuleInput { name: name.clone(), ast, file: *file, in_library: *in_library }
-    });
-    let (program, found) = effc_infer::elaborate(&inputs.collect::<Vec<_>>());
-    diagnostics.extend(found);
-
+) {
     enter("check");
-    diagnostics.extend(effc_check::check(&program));
+    diagnostics.extend(effc_check::check(program));
 
     enter("escape");
-    let escapes = effc_escape::analyse(&program);
+    let escapes = effc_escape::analyse(program);
     diagnostics.extend(outside_faulty_items(escapes, diagnostics, modules));
-    (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program)
 }
 
 /// In an item that already has an error, what a later pass `found` is most often its consequence.
 fn outside_faulty_items(
     mut found: Vec<Diagnostic>,
     earlier: &[Diagnostic],
-    modules: &[modules::Module],
+    modules: &[Module],
 ) -> Vec<Diagnostic> {
     let item = |diagnostic: &Diagnostic| {
         let place = diagnostic.primary.span;

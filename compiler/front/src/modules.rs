@@ -37,26 +37,26 @@ pub trait Loader {
     fn modules(&self) -> Vec<String>;
 }
 
-pub(crate) struct Module {
+pub struct Module {
     pub name: String,
     pub ast: ast::Module,
     pub file: FileId,
     pub in_library: bool,
 }
 
-/// The modules in dependency order, or nothing if some cannot be had.
+/// The modules in dependency order, and whether all could be had.
 pub(crate) fn load(
     main: File,
     loader: &dyn Loader,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Option<Vec<Module>> {
+) -> (Vec<Module>, bool) {
     let (seen, path, modules) = Default::default();
     let mut graph = Graph { loader, sources, diagnostics, seen, path, modules, complete: true };
     let prelude = library_file(PRELUDE).expect("the standard library has a prelude");
     graph.visit(PRELUDE, prelude, true);
     graph.visit(MAIN, main, false);
-    graph.complete.then_some(graph.modules)
+    (graph.modules, graph.complete)
 }
 
 fn library_file(module: &str) -> Option<File> {

@@ -5,10 +5,13 @@
 //! modes are right is for the checker of MET to say, so a comparison of rows that fails here is
 //! not reported here.
 
+mod index;
 mod items;
 mod names;
 mod terms;
 mod types;
+
+pub use index::{Index, Mention, Symbol, Visible};
 
 use effc_met::{GlobalId, Program};
 use effc_source::{Diagnostic, FileId};
@@ -27,18 +30,30 @@ pub struct ModuleInput<'m> {
 /// Elaborates modules that are in dependency order, with the prelude first and the main module
 /// last. A definition in which an error is reported is left as [`effc_met::TermKind::Error`].
 pub fn elaborate(modules: &[ModuleInput]) -> (Program, Vec<Diagnostic>) {
-    let mut elaborator = Elaborator::default();
+    let (program, diagnostics, _) = run(modules, None);
+    (program, diagnostics)
+}
+
+/// As [`elaborate`], and records what each name stands for.
+pub fn elaborate_with_index(modules: &[ModuleInput]) -> (Program, Vec<Diagnostic>, Index) {
+    run(modules, Some(Index::default()))
+}
+
+fn run(modules: &[ModuleInput], index: Option<Index>) -> (Program, Vec<Diagnostic>, Index) {
+    let mut elaborator = Elaborator { index, ..Elaborator::default() };
     elaborator.declare_built_ins();
     for (position, module) in modules.iter().enumerate() {
         elaborator.module(module, position + 1 == modules.len());
     }
-    let Elaborator { program, mut diagnostics, .. } = elaborator;
+    let Elaborator { program, mut diagnostics, index, unknowns, .. } = elaborator;
+    let mut index = index.unwrap_or_default();
+    index.unknowns = unknowns;
     diagnostics.sort_by_key(|diagnostic| {
         let span = diagnostic.primary.span;
         (modules.iter().position(|module| module.file == span.file), span.start)
     });
     diagnostics.dedup();
-    (program, diagnostics)
+    (program, diagnostics, index)
 }
 
 #[derive(Default)]
@@ -56,6 +71,7 @@ struct Elaborator<'m> {
     unknowns: types::Unknowns,
     site: terms::Site,
     deferred: terms::Deferred,
+    index: Option<Index>,
 }
 
 impl Elaborator<'_> {

@@ -16,6 +16,19 @@ pub struct Label {
     pub message: String,
 }
 
+/// What an editor can add to mend the program, in the syntax of the source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Repair {
+    /// This effect, to the signature of the value whose name is at the span.
+    Effect(Span, String),
+    /// A mask of this effect, around the use at the diagnostic's place.
+    Mask(String),
+    /// This pattern, to the match at the span or to the function whose name is there.
+    Case(Span, String),
+    /// A clause for each of these operations, to the handler at the diagnostic's place.
+    Clauses(Vec<String>),
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,
@@ -26,6 +39,7 @@ pub struct Diagnostic {
     pub secondary: Vec<Label>,
     /// What would mend the program.
     pub hints: Vec<String>,
+    pub repair: Option<Box<Repair>>,
 }
 
 impl Diagnostic {
@@ -37,6 +51,7 @@ impl Diagnostic {
             primary: Label { span, message: String::new() },
             secondary: Vec::new(),
             hints: Vec::new(),
+            repair: None,
         }
     }
 
@@ -57,6 +72,11 @@ impl Diagnostic {
 
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.hints.push(hint.into());
+        self
+    }
+
+    pub fn repair(mut self, repair: Repair) -> Self {
+        self.repair = Some(repair.into());
         self
     }
 

@@ -6,6 +6,6 @@ mod files;
 mod render;
 
 pub use decode::FILE_SIZE_LIMIT;
-pub use diagnostic::{Diagnostic, Label, Severity};
+pub use diagnostic::{Diagnostic, Label, Repair, Severity};
 pub use files::{FileId, Position, Sources, Span};
 pub use render::Style;

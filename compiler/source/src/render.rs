@@ -51,7 +51,7 @@ impl Sources {
     }
 
     fn json(&self, diagnostic: &Diagnostic) -> Value {
-        let Diagnostic { severity, code, message, primary, secondary, hints } = diagnostic;
+        let Diagnostic { severity, code, message, primary, secondary, hints, .. } = diagnostic;
         let mut object = self.json_label(primary);
         object["severity"] = json!(if *severity == Severity::Error { "error" } else { "warning" });
         object["code"] = json!(code);

@@ -7,7 +7,7 @@ mod witness;
 
 use crate::context::Checker;
 use effc_met::*;
-use effc_source::{Diagnostic, Span};
+use effc_source::{Diagnostic, Repair, Span};
 use matrix::{Coverage, cover};
 use witness::Witness;
 
@@ -44,7 +44,8 @@ impl Checker<'_> {
                     format!("this match misses the case `{case}`"),
                 ),
             }
-            .hint(format!("add a case for `{case}`"));
+            .hint(format!("add a case for `{case}`"))
+            .repair(Repair::Case(span, case));
             if arms.iter().any(|arm| arm.guard.is_some()) {
                 error = error.hint("an arm with a guard counts as one that may fail");
             }

@@ -7,7 +7,7 @@ use crate::context::{Cause, Checker, Lock, Origin};
 use crate::kinds::how_to_make_absolute;
 use effc_met::algebra::Mismatch;
 use effc_met::*;
-use effc_source::{Diagnostic, Span};
+use effc_source::{Diagnostic, Repair, Span};
 
 /// A use of a value that its modality does not allow.
 pub(crate) struct Use<'p> {
@@ -63,8 +63,9 @@ impl<'p> Checker<'p> {
         let error =
             Diagnostic::error("handler-in-the-way", self.place(used.head), message).here(here);
         let error = self.with_lock(error, self.provider(label.effect));
-        let error =
-            error.hint(format!("to pass the handler by, put the use under `mask<{name}>(...)`"));
+        let error = error
+            .hint(format!("to pass the handler by, put the use under `mask<{name}>(...)`"))
+            .repair(Repair::Mask(name.into()));
         match (&used.modality, self.locks_since(used.depth)) {
             (Modality::Relative { .. }, locks @ Modality::Relative { .. })
                 if !matches!(used.head.kind, TermKind::Write(..)) =>
@@ -97,6 +98,7 @@ impl<'p> Checker<'p> {
         Diagnostic::error("modality-mismatch", self.place(used.head), message)
             .here(format!("it has type `{}`", self.full_type(used)))
             .hint(format!("use it under `mask<{name}>(...)`"))
+            .repair(Repair::Mask(name.into()))
     }
 
     fn wrong_label(&self, used: &Use<'p>, needed: &Label, offered: &Label) -> Diagnostic {

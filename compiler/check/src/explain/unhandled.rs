@@ -4,7 +4,7 @@ use super::{Use, overlap, unquantified};
 use crate::context::{Cause, Checker, Lock, Origin};
 use crate::kinds::how_to_make_absolute;
 use effc_met::*;
-use effc_source::{Diagnostic, Span};
+use effc_source::{Diagnostic, Repair, Span};
 
 impl<'p> Checker<'p> {
     pub(super) fn lacks_handler(&self, used: &Use<'p>, label: &Label) -> Diagnostic {
@@ -136,6 +136,7 @@ impl<'p> Checker<'p> {
         error
             .label(*span, format!("the type of `{name}` allows {allowed}"))
             .hint(format!("{handle_or}declare it: `{name} : {widened}`"))
+            .repair(Repair::Effect(*span, self.label(label)))
     }
 
     /// Whether the global is `main` or a test, which nothing calls under a handler.

@@ -155,6 +155,7 @@ impl<'m> Elaborator<'m> {
             Fields::Positional(types) => (types.iter().collect(), Notation::Prefix),
             Fields::Named(fields) => {
                 self.require_distinct(fields.iter().map(|field| &field.name));
+                self.mention_fields(data, fields.iter().map(|field| &field.name));
                 let names = fields.iter().map(|field| field.name.text.clone()).collect();
                 (fields.iter().map(|field| &field.value).collect(), Notation::Record(names))
             }
@@ -219,7 +220,9 @@ impl<'m> Elaborator<'m> {
         parameters.iter().for_each(|&parameter| self.make_absolute(parameter));
         let Ident { text: name, span } = effect.name.clone();
         self.program.effects.push(Effect { name, parameters, operations: Vec::new(), span });
-        EffectId::new(self.program.effects.len() - 1)
+        let id = EffectId::new(self.program.effects.len() - 1);
+        self.index_declaration(Sort::Effect, &effect.name, Entity::Effect(id));
+        id
     }
 
     fn make_absolute(&mut self, variable: TypeVar) {
@@ -234,6 +237,7 @@ impl<'m> Elaborator<'m> {
             let operation = self.scoped(|this, _| this.lower_operation(id, written));
             self.report_overflow(written.span);
             let op = OpId::new(self.program.operations.len());
+            self.index_declaration(Sort::Operation, &written.name, Entity::Operation(op));
             self.program[id].operations.push(op);
             self.program.operations.push(operation);
         }

@@ -40,6 +40,9 @@ impl<'m> Elaborator<'m> {
             self.define_entry();
         }
         globals.iter().for_each(|&(global, item)| self.finish_global(global, item));
+        if let Some(index) = &mut self.index {
+            index.visible.insert(input.file, self.names.visible());
+        }
         self.warn_unused_imports();
     }
 

@@ -1,7 +1,7 @@
 //! Entering a module, and what its imports bring in.
 
 use super::*;
-use crate::ModuleInput;
+use crate::{ModuleInput, Symbol};
 use effc_syntax::ast;
 
 impl Elaborator<'_> {
@@ -43,6 +43,7 @@ impl Elaborator<'_> {
         for sort in Sort::ALL {
             for entity in self.names.exported(module, sort, &name.text) {
                 found = true;
+                self.mention(name.span, |_| Symbol::of(sort, &name.text, entity));
                 self.bring_in(sort, name.text.clone(), entity, name.span);
                 if sort != Sort::Field {
                     self.import_members(module, entity, name.span);

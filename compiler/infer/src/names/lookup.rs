@@ -1,6 +1,7 @@
 //! Finding top-level names, and saying why one is not found.
 
 use super::*;
+use crate::Symbol;
 use effc_syntax::ast::Path;
 
 /// A hint that names the candidate nearest in spelling, if one is near.
@@ -176,6 +177,7 @@ impl Elaborator<'_> {
     }
 
     pub(crate) fn only_one(&mut self, sort: Sort, path: &Path, found: &[Entity]) -> Option<Entity> {
+        self.mention(path.name.span, |_| Symbol::of(sort, &path.name.text, *found.first()?));
         match found {
             _ if found.contains(&Entity::Broken) => self.failures += 1,
             [] => self.report_unknown(sort, path),

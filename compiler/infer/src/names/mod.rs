@@ -3,6 +3,7 @@
 mod imports;
 mod lookup;
 mod scope;
+mod visible;
 
 pub(crate) use lookup::suggestion;
 pub(crate) use scope::{Binding, Mark, Scope};
@@ -143,6 +144,7 @@ impl Module {
 impl Elaborator<'_> {
     /// Adds a name to the current module.
     pub(crate) fn define(&mut self, sort: Sort, name: &Ident, entity: Entity, public: bool) {
+        self.index_declaration(sort, name, entity);
         let entries = self.names.current_mut().own.entry((sort, name.text.clone())).or_default();
         let entry = Entry { entity, public, span: name.span, import: None };
         match entries.first().copied() {

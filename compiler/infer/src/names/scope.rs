@@ -79,7 +79,11 @@ impl Scope {
         variables.map(|variable| (variable.name.clone(), variable.binding.clone())).collect()
     }
 
-    pub(crate) fn push(&mut self, name: &Ident, binding: Binding) {
+    pub(crate) fn innermost_local(&self) -> Option<LocalId> {
+        Some(self.variables.last()?.binding.id)
+    }
+
+    fn push(&mut self, name: &Ident, binding: Binding) {
         let hidden = self.innermost.insert(name.text.clone(), self.variables.len());
         self.variables.push(Variable { name: name.clone(), binding, used: false, hidden });
     }
@@ -109,8 +113,13 @@ impl Elaborator<'_> {
     pub(crate) fn bind(&mut self, name: &Ident, ty: Type) -> LocalId {
         let binding = self.new_binding(name.text.clone(), ty, name.span);
         let id = binding.id;
-        self.scope.push(name, binding);
+        self.put_in_scope(name, binding);
         id
+    }
+
+    pub(crate) fn put_in_scope(&mut self, name: &Ident, binding: Binding) {
+        self.index_variable(binding.id, &binding.ty);
+        self.scope.push(name, binding);
     }
 
     pub(crate) fn mark(&self) -> Mark {

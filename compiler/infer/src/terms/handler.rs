@@ -2,9 +2,9 @@
 
 use super::{Alternative, build};
 use crate::types::Unbound;
-use crate::{Elaborator, counted, listed};
+use crate::{Elaborator, Symbol, counted, listed};
 use effc_met::*;
-use effc_source::{Diagnostic, Span};
+use effc_source::{Diagnostic, Repair, Span};
 use effc_syntax::ast::{self, ClauseHead, ExprKind, HandlerClause, Path};
 use indexmap::IndexMap;
 
@@ -102,6 +102,7 @@ impl Elaborator<'_> {
                 None => self.undeclared_operation(path, &written.clauses),
             };
             let Some(op) = op else { continue };
+            self.mention(path.name.span, |_| Some(Symbol::Operation(op)));
             let effect = self.program[op].effect;
             if labels.iter().all(|label| label.effect != effect) {
                 labels.push(self.fresh_label(effect));
@@ -170,11 +171,13 @@ impl Elaborator<'_> {
                 return Some(diagnostic.hint("nest two handlers"));
             }
             let missing = operations.iter().filter(|op| !by_operation.contains_key(*op));
-            let missing = listed(missing.map(|&op| &self.program[op].name));
+            let names: Vec<String> = missing.map(|&op| self.program[op].name.to_string()).collect();
+            let missing = listed(&names);
             (!missing.is_empty()).then(|| {
                 let message = format!("this handler of `{name}` has no clause for {missing}");
                 Diagnostic::error("missing-clause", written.head_span, message)
                     .label(*span, "the effect is declared here")
+                    .repair(Repair::Clauses(names))
             })
         })
     }

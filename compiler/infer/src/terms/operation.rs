@@ -2,7 +2,7 @@
 
 use super::application::{Operand, leading_types};
 use crate::names::{Entity, Sort, suggestion};
-use crate::{Elaborator, listed};
+use crate::{Elaborator, Symbol, listed};
 use effc_met::algebra::DEFAULT as ALGEBRA;
 use effc_met::*;
 use effc_source::{Diagnostic, Span};
@@ -24,7 +24,13 @@ impl Elaborator<'_> {
                 self.scope.effects.iter().rev().find_map(|&it| self.operation_of(it, &path.name))
             }
             Some(qualifier) => match self.find_effect(&effect_path(qualifier))[..] {
-                [Entity::Effect(effect)] => self.operation_of(effect, &path.name),
+                [Entity::Effect(effect)] => {
+                    let start = qualifier.span.end - self.program[effect].name.len() as u32;
+                    self.mention(Span { start, ..qualifier.span }, |_| {
+                        Some(Symbol::Effect(effect))
+                    });
+                    self.operation_of(effect, &path.name)
+                }
                 _ => None,
             },
         };
@@ -88,6 +94,7 @@ impl Elaborator<'_> {
         let Some((op, label)) = target else {
             return self.abandon(argument.map(Operand::Value).as_slice(), span);
         };
+        self.mention(path.name.span, |_| Some(Symbol::Operation(op)));
         let written = leading_types(operands);
         let mut unused = &written[..];
         let type_arguments =

@@ -125,7 +125,7 @@ impl Elaborator<'_> {
         }
         let binding = self.new_binding(name.text.clone(), ty.clone(), name.span);
         let binding = Binding { outer: place.outer.clone(), ..binding };
-        self.scope.push(name, binding.clone());
+        self.put_in_scope(name, binding.clone());
         binding
     }
 
@@ -277,6 +277,7 @@ impl Elaborator<'_> {
             for (name, binding) in &own {
                 if let Some((_, original)) = first.iter().find(|(it, _)| it.text == name.text) {
                     self.expect(&binding.ty, &original.ty, name.span);
+                    self.mention_local(name.span, original.id);
                     renaming.push((binding.id, original.id));
                 }
             }

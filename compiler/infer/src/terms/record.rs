@@ -46,6 +46,7 @@ impl Elaborator<'_> {
     ) -> Option<(ConId, Vec<usize>)> {
         let (constructor, failures) = (self.lookup_constructor(path)?, self.failures);
         self.require_distinct(fields.iter().map(|field| &field.name));
+        self.mention_fields(self.program[constructor].data, fields.iter().map(|it| &it.name));
         let mut positions = Vec::new();
         for field in fields {
             match self.position_of(constructor, &field.name) {
@@ -141,7 +142,8 @@ impl Elaborator<'_> {
     fn shapes(&mut self, record: &Term, fields: &[&Ident]) -> Option<Vec<Shape>> {
         let (modalities, ty) = self.unknowns.peel(&record.ty);
         let constructors = self.visible_constructors(&ty, fields[0])?;
-        let Type::Data(_, arguments) = &ty else { return None };
+        let Type::Data(data, arguments) = &ty else { return None };
+        self.mention_fields(*data, fields.iter().copied());
         for field in fields {
             self.require_field(&ty, &constructors, field)?;
         }

@@ -2,9 +2,9 @@
 
 use super::build;
 use super::context::composed;
-use crate::Elaborator;
 use crate::names::{Binding, Entity, Sort};
 use crate::types::{Absoluteness, is_absolute_modality, simple, unit};
+use crate::{Elaborator, Symbol};
 use effc_met::algebra::DEFAULT as ALGEBRA;
 use effc_met::*;
 use effc_source::{Diagnostic, Span};
@@ -35,7 +35,10 @@ impl Elaborator<'_> {
         match &expr.kind {
             ExprKind::Name(path) if self.local_named(path).is_none() => {
                 match self.names.find(Sort::Value, path)[..] {
-                    [Entity::Constructor(constructor)] => Some(constructor),
+                    [Entity::Constructor(constructor)] => {
+                        self.mention(path.name.span, |_| Some(Symbol::Constructor(constructor)));
+                        Some(constructor)
+                    }
                     _ => None,
                 }
             }
@@ -53,6 +56,7 @@ impl Elaborator<'_> {
             };
         };
         self.scope.mark_used(&path.name.text);
+        self.mention_local(path.name.span, binding.id);
         if binding.mutable {
             self.reach_variable(&binding);
             return Term { kind: TermKind::Read(binding.id), ty: binding.ty, span };
@@ -134,7 +138,7 @@ impl Elaborator<'_> {
         let binding = self.new_binding(name.text.clone(), value.ty.clone(), name.span);
         let id = binding.id;
         let body = self.scoped(|this, _| {
-            this.scope.push(name, Binding { mutable: true, ..binding });
+            this.put_in_scope(name, Binding { mutable: true, ..binding });
             this.check(body, expected)
         });
         Term { kind: TermKind::Var(id, value.into(), body.into()), ty: expected.clone(), span }
@@ -153,6 +157,7 @@ impl Elaborator<'_> {
             self.infer(value);
             return build::error(span);
         };
+        self.mention_local(name.span, binding.id);
         self.reach_variable(&binding);
         let value = self.check(value, &binding.ty);
         Term { kind: TermKind::Write(binding.id, value.into()), ty: unit(), span }
