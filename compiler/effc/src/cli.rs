@@ -35,7 +35,7 @@ pub enum Command {
 #[derive(Args)]
 pub struct Build {
     /// The main file (FILE.me), and any C files and objects to link
-    #[arg(value_name = "FILE", required = true)]
+    #[arg(value_name = "FILE", required_unless_present = "print")]
     pub inputs: Vec<PathBuf>,
     /// Where to write the result [default: the main file's name without .me]
     #[arg(short, long, value_name = "OUT")]
@@ -46,9 +46,12 @@ pub struct Build {
     /// Show how each clause of each handler is compiled, instead of linking the program
     #[arg(long, conflicts_with_all = ["emit_ir", "output"])]
     pub explain_handlers: bool,
-    /// Generate code for another machine
-    #[arg(long, value_name = "TRIPLE")]
-    pub target: Option<String>,
+    /// Build for another machine, such as aarch64-linux-gnu or wasm32-wasi
+    #[arg(long, value_name = "TRIPLE", default_value_t, hide_default_value = true)]
+    pub target: effc_llvm::Platform,
+    /// Print something about effc, and build nothing
+    #[arg(long, value_name = "WHAT", conflicts_with = "inputs")]
+    pub print: Option<crate::about::Topic>,
     #[command(flatten)]
     pub search: Search,
     #[command(flatten)]
@@ -124,6 +127,8 @@ pub struct Code {
     /// Look for C libraries in this folder too
     #[arg(short = 'L', value_name = "DIR")]
     pub library_folders: Vec<PathBuf>,
+    #[command(flatten)]
+    pub machine: crate::machine::Machine,
     /// Switch an optimisation off, to find the one that is at fault.
     #[arg(long = "disable-pass", value_name = "NAME", hide = true)]
     pub disabled_passes: Vec<String>,

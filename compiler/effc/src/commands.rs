@@ -6,8 +6,9 @@ use crate::failure::{Failure, Outcome};
 use crate::output::{self, Mode};
 use crate::passes::Passes;
 use crate::session::{self, Checked, Reporter};
-use crate::{files, native, scratch};
+use crate::{about, files, native, scratch};
 use clap::{CommandFactory, ValueEnum};
+use effc_llvm::Platform;
 use effc_met::GlobalId;
 use effc_source::Style;
 use std::ffi::OsString;
@@ -30,11 +31,13 @@ pub fn check(check: &Check, passes: &mut Passes) -> Outcome<u8> {
 }
 
 pub fn build(build: &Build, passes: &mut Passes) -> Outcome<u8> {
+    if let Some(topic) = build.print {
+        return about::print(topic, build.target).map(|()| 0);
+    }
     refuse_unknown_command(&build.inputs[0])?;
     let (main, linked) =
         files::main_and_linked(&build.inputs, "its imports are found by themselves")?;
-    let target = build.target.clone();
-    let options = native::Options { target, ..options(&build.code, BUILD_LEVEL, &linked) };
+    let options = options(&build.code, build.target, BUILD_LEVEL, &linked)?;
     let inputs = || build.inputs.iter().map(PathBuf::as_path);
     if let Some(stage) = build.emit_ir {
         build.output.iter().try_for_each(|path| output::check_target(path, inputs()))?;
@@ -112,7 +115,7 @@ pub fn run(run: &Run, passes: &mut Passes) -> Outcome<u8> {
         _ => (&run.inputs, &run.arguments[..]),
     };
     let (main, linked) = files::main_and_linked(inputs, "the program's arguments go after `--`")?;
-    let options = options(&run.code, RUN_LEVEL, &linked);
+    let options = options(&run.code, Platform::host(), RUN_LEVEL, &linked)?;
     check_interpretable(run.interpret, &options)?;
     let reporter = Reporter { warnings: run.test_number.is_none(), ..Reporter::default() };
     let checked = Checked::load(&main, &run.search, reporter, passes)?;
@@ -161,20 +164,26 @@ pub fn compile(
     Ok(executable)
 }
 
-pub fn options(code: &Code, default_level: u8, linked: &[PathBuf]) -> native::Options {
+pub fn options(
+    code: &Code,
+    platform: Platform,
+    default_level: u8,
+    linked: &[PathBuf],
+) -> Outcome<native::Options> {
     let is_on =
         |name| std::env::var_os(name).is_some_and(|value| !value.is_empty() && value != "0");
     // With `./` before it, the C compiler takes no file name for an option.
     let path = |path: &PathBuf| Path::new(".").join(path).into_os_string();
     let folders = code.library_folders.iter().flat_map(|folder| ["-L".into(), path(folder)]);
     let libraries = code.libraries.iter().map(|name| format!("-l{name}").into());
-    native::Options {
+    Ok(native::Options {
         level: code.level.unwrap_or(default_level),
         link_inputs: linked.iter().map(path).chain(folders).chain(libraries).collect(),
         debug: code.debug,
-        target: None,
+        toolchain: code.machine.toolchain(platform)?,
+        cpu: code.machine.cpu(platform)?,
         stats: is_on("EFFC_STATS"),
         verify: is_on("EFFC_VERIFY"),
         disabled_passes: code.disabled_passes.clone(),
-    }
+    })
 }

@@ -1,10 +1,12 @@
 //! An optimising native compiler for METL, a language with effect handlers.
 
+mod about;
 mod cli;
 mod commands;
 mod explain;
 mod failure;
 mod files;
+mod machine;
 mod native;
 mod output;
 mod passes;

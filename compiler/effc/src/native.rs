@@ -17,8 +17,9 @@ pub struct Options {
     /// C files, objects, `-L` and `-l`, as the C compiler takes them.
     pub link_inputs: Vec<OsString>,
     pub debug: bool,
-    /// A target triple, or `None` for the host.
-    pub target: Option<String>,
+    pub toolchain: effc_llvm::Toolchain,
+    /// `--target-cpu`
+    pub cpu: Option<String>,
     /// `EFFC_STATS`: the program reports its allocations, live objects, captures and copies.
     pub stats: bool,
     /// `EFFC_VERIFY`: every IR is checked after every pass.
@@ -40,7 +41,9 @@ pub fn compile(
     let mut build = Build { program, sources, entries, options, passes };
     let object = build.code(Output::Object)?;
     passes
-        .run("link", || effc_llvm::link(&object, &options.link_inputs, executable))
+        .run("link", || {
+            effc_llvm::link(&object, &options.link_inputs, &options.toolchain, executable)
+        })
         .map_err(failure)
 }
 
@@ -75,7 +78,7 @@ pub fn explain(
     Build { program, sources, entries, options, passes }.xi(Stage::Cps, |done| done.report())
 }
 
-fn failure(error: effc_llvm::Error) -> Failure {
+pub fn failure(error: effc_llvm::Error) -> Failure {
     Failure::Build(error.to_string())
 }
 
@@ -115,8 +118,9 @@ impl Build<'_> {
 
     fn code(&mut self, output: Output) -> Outcome<Vec<u8>> {
         let program = self.ssa();
-        let Options { level, stats, debug, verify, ref target, .. } = *self.options;
-        let options = effc_llvm::Options { level, stats, debug, verify, target: target.clone() };
+        let Options { level, stats, debug, verify, ref toolchain, ref cpu, .. } = *self.options;
+        let (platform, cpu) = (toolchain.platform, cpu.clone());
+        let options = effc_llvm::Options { level, stats, debug, verify, platform, cpu };
         self.passes
             .run("llvm", || effc_llvm::emit(&program, self.sources, &options, output))
             .map_err(failure)

@@ -22,7 +22,7 @@ pub fn test(test: &Test, passes: &mut Passes) -> Outcome<u8> {
     if paths.is_empty() {
         paths.push(".".into());
     }
-    let options = commands::options(&test.code, RUN_LEVEL, &linked);
+    let options = commands::options(&test.code, effc_llvm::Platform::host(), RUN_LEVEL, &linked)?;
     commands::check_interpretable(test.interpret, &options)?;
     let mut runner = Runner { test, options, passes, tally: Tally::default() };
     for path in &paths {

@@ -1,5 +1,6 @@
 //! A thin layer over LLVM's builder: words, memory with alias information, and branches.
 
+use crate::Platform;
 use inkwell::basic_block::BasicBlock;
 use inkwell::builder::{Builder, BuilderError};
 use inkwell::context::Context;
@@ -74,6 +75,7 @@ pub enum Odds {
 pub struct Build<'c> {
     pub context: &'c Context,
     pub raw: Builder<'c>,
+    pub platform: Platform,
     pub i64: Type<'c>,
     pub ptr: Type<'c>,
     pub f64: Type<'c>,
@@ -82,7 +84,7 @@ pub struct Build<'c> {
 }
 
 impl<'c> Build<'c> {
-    pub fn new(context: &'c Context) -> Self {
+    pub fn new(context: &'c Context, platform: Platform) -> Self {
         let zero = context.i64_type().const_zero().into();
         let root = context.metadata_node(&[context.metadata_string("effc").into()]);
         let mut nodes: Vec<MetadataValue> = Vec::new();
@@ -96,6 +98,7 @@ impl<'c> Build<'c> {
         Build {
             context,
             raw: context.create_builder(),
+            platform,
             i64: context.i64_type().into(),
             ptr: context.ptr_type(AddressSpace::default()).into(),
             f64: context.f64_type().into(),
@@ -207,6 +210,9 @@ impl<'c> Build<'c> {
     }
 
     pub fn store(&self, address: Word<'c>, value: Word<'c>, memory: Memory) {
+        // A variable or a list head has the size of what it holds. All other memory is words.
+        let is_word = !matches!(memory, Memory::Global | Memory::FreeList);
+        let value = if is_word { self.whole(value) } else { value };
         self.tag(self.raw.build_store(self.pointer(address), value).built(), memory);
     }
 
@@ -231,21 +237,24 @@ impl<'c> Build<'c> {
             Some(first) => builder.position_before(&first),
             None => builder.position_at_end(entry),
         }
-        builder.build_alloca(ty, "").built().into()
+        builder.build_alloca(if self.is_narrow(ty) { self.i64 } else { ty }, "").built().into()
     }
 
-    /// Calls `code`, with the arguments converted to the types of its parameters.
+    /// Calls `code`, with the arguments converted to the types of its parameters. Any further
+    /// parameters are padding.
     pub fn call(
         &self,
         ty: FunctionType<'c>,
         code: Word<'c>,
         arguments: &[Word<'c>],
     ) -> CallSiteValue<'c> {
-        let convert = |(&argument, ty)| {
-            self.convert(argument, Type::try_from(ty).expect("parameters are words")).into()
+        let convert = |(at, ty): (usize, _)| {
+            let ty = Type::try_from(ty).expect("parameters are words");
+            let padding = self.context.i64_type().get_undef().into();
+            self.convert(arguments.get(at).copied().unwrap_or(padding), ty).into()
         };
         let arguments: Vec<BasicMetadataValueEnum> =
-            arguments.iter().zip(ty.get_param_types()).map(convert).collect();
+            (0..).zip(ty.get_param_types()).map(convert).collect();
         self.raw.build_indirect_call(ty, self.pointer(code), &arguments, "").built()
     }
 

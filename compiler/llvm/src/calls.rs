@@ -22,7 +22,7 @@ impl<'c> Unit<'_, 'c> {
             self.b.store(self.spilled(at), self.b.int(argument).into(), Memory::Global);
         }
         let call = self.b.call(signature.ty, code, arguments);
-        call.set_call_convention(signature.convention);
+        call.set_call_convention(self.b.convention(signature.convention));
         call
     }
 
@@ -146,7 +146,7 @@ impl<'c> Body<'_, 'c> {
             return self.unit.return_to_frame(self.frames(), values);
         }
         for (at, &value) in values.iter().enumerate().skip(self.signature.returned) {
-            b.store(self.unit.spilled(at), value, Memory::Global);
+            b.store(self.unit.spilled(at), b.whole(value), Memory::Global);
         }
         match self.signature.ty.get_return_type() {
             None => b.raw.build_return(None),

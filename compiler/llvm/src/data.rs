@@ -5,7 +5,6 @@ use crate::unit::{Unit, address};
 use effc_layout::{self as layout, Header, Kind, STATIC_COUNT, Sequence, WORD, builtin};
 use effc_met::{ConId, Notation};
 use effc_ssa::{LayoutId, Operand, Program, Rep, Static};
-use inkwell::types::BasicType;
 use inkwell::values::GlobalValue;
 use rustc_hash::FxHashMap;
 
@@ -70,7 +69,7 @@ impl<'c> Unit<'_, 'c> {
     }
 
     fn statics_array(&self) -> GlobalValue<'c> {
-        self.global("effc.statics", self.b.i64.array_type(self.statics.words as u32).into())
+        self.global("effc.statics", self.b.words_type(self.statics.words))
     }
 
     pub fn define_statics(&self) {
@@ -93,13 +92,7 @@ impl<'c> Unit<'_, 'c> {
                 }
             }
         }
-        let i64 = self.b.context.i64_type();
-        let as_int = |word: Word<'c>| match word {
-            Word::PointerValue(pointer) => pointer.const_to_int(i64),
-            _ => word.into_int_value(),
-        };
-        let words: Vec<_> = words.into_iter().map(as_int).collect();
-        self.statics_array().set_initializer(&i64.const_array(&words));
+        self.statics_array().set_initializer(&self.b.constant_words(&words));
     }
 
     /// An array of [`layout::Layout`].

@@ -29,7 +29,7 @@ impl<'c> Unit<'_, 'c> {
     fn free_within(&self, object: Word<'c>, depth: Word<'c>) {
         let function = self.free_function();
         let call = self.b.call(function.get_type(), address(function), &[object, depth]);
-        call.set_call_convention(PRESERVE_MOST);
+        call.set_call_convention(self.b.convention(PRESERVE_MOST));
     }
 
     fn free_function(&self) -> FunctionValue<'c> {

@@ -8,16 +8,23 @@ mod free;
 mod function;
 mod link;
 mod memory;
+mod narrow;
+mod platform;
 mod primitives;
+mod processors;
 mod segments;
 mod sequences;
 mod signature;
 mod startup;
 mod state;
 mod target;
+mod toolchain;
 mod unit;
 
 pub use link::link;
+pub use platform::Platform;
+pub use processors::processors;
+pub use toolchain::Toolchain;
 
 use effc_source::Sources;
 use inkwell::{context::Context, targets::FileType};
@@ -33,8 +40,9 @@ pub struct Options {
     pub debug: bool,
     /// Whether to run LLVM's verifier.
     pub verify: bool,
-    /// A target triple, or `None` for the host.
-    pub target: Option<String>,
+    pub platform: Platform,
+    /// One of [`processors`], or `None` for code that runs on every machine of the platform.
+    pub cpu: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +91,7 @@ impl fmt::Display for Error {
             Error::NoLinker { command, reason } => write!(
                 f,
                 "cannot run the C compiler `{command}`, which links programs: {reason}; \
-                 install one, or name it in CC"
+                 install one, or name it in CC or with --linker"
             ),
             Error::UnknownSymbols(symbols) => write!(
                 f,

@@ -1,26 +1,26 @@
 //! Links an object with the runtime, through the system's C compiler.
 
-use crate::{Error, target::HOST};
+use crate::{Error, Platform, Toolchain};
 use std::ffi::OsStr;
 use std::path::Path;
-use std::process::Command;
 use std::{fs, io};
-
-const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libeffc_rt.a"));
 
 /// Makes the executable `output` from an object that `emit` gave. `extra` holds C files, objects
 /// and `-l` flags. `output` is replaced in one step, and only if linking succeeds.
-pub fn link(object: &[u8], extra: &[impl AsRef<OsStr>], output: &Path) -> Result<(), Error> {
+pub fn link(
+    object: &[u8],
+    extra: &[impl AsRef<OsStr>],
+    toolchain: &Toolchain,
+    output: &Path,
+) -> Result<(), Error> {
     let folder = tempfile::tempdir().map_err(file_error(&std::env::temp_dir()))?;
-    let [program, runtime, executable] =
-        ["program.o", "libeffc_rt.a", "program"].map(|name| folder.path().join(name));
+    let [program, executable] = ["program.o", "program"].map(|name| folder.path().join(name));
     fs::write(&program, object).map_err(file_error(&program))?;
-    fs::write(&runtime, RUNTIME).map_err(file_error(&runtime))?;
 
-    let mut command = c_compiler()?;
-    command.arg("-O2").arg(&program).args(extra);
+    let mut command = toolchain.c_compiler()?;
+    command.arg("-O2").arg(&program).args(extra).args(platform_flags(toolchain));
     // libm comes first, because Rust's archive has slow functions of its own, such as `floor`.
-    command.args(["-Wl,--gc-sections", "-Wl,--as-needed", "-lm"]).arg(&runtime);
+    command.args(["-Wl,--gc-sections", "-lm"]).arg(toolchain.runtime(folder.path())?);
     command.arg("-o").arg(&executable);
     // The messages are read below, so they must not be translated.
     let result = command.env("LC_ALL", "C").output().map_err(|reason| Error::NoLinker {
@@ -36,26 +36,32 @@ pub fn link(object: &[u8], extra: &[impl AsRef<OsStr>], output: &Path) -> Result
                 command.get_program().display(),
                 result.status
             )),
+            _ if lacks_system_files(&said) => Error::Linker(format!(
+                "{said}the C library or the linker for {} is missing; {}, or check --sysroot",
+                toolchain.platform,
+                toolchain.advice()
+            )),
             _ => Error::Linker(said.into_owned()),
         });
     }
     install(&executable, output).map_err(file_error(output))
 }
 
-fn c_compiler() -> Result<Command, Error> {
-    let tool = cc::Build::new()
-        .cargo_metadata(false)
-        .cargo_warnings(false)
-        .emit_rerun_if_env_changed(false)
-        .no_default_flags(true)
-        .warnings(false)
-        .host(HOST)
-        .target(HOST)
-        .opt_level(2)
-        .debug(false)
-        .try_get_compiler()
-        .map_err(|reason| Error::NoLinker { command: "cc".into(), reason: reason.to_string() })?;
-    Ok(tool.to_command())
+fn platform_flags(toolchain: &Toolchain) -> &'static [&'static str] {
+    match toolchain.platform {
+        // With the stack first, its overflow is a trap. The linker only warns of a C function that
+        // is declared with the wrong types, but a call of it would trap.
+        Platform::Wasi => &["-Wl,--stack-first,-z,stack-size=67108864,--fatal-warnings"],
+        _ if toolchain.is_static => &["-static"],
+        _ => &["-Wl,--as-needed"],
+    }
+}
+
+/// Whether the C compiler could not find its linker or a part of the C library.
+fn lacks_system_files(said: &str) -> bool {
+    let files = ["crt1", "crti.o", "libclang_rt", "wasm-ld\" doesn't exist", "posix_spawn failed"];
+    let names_one = |line: &str| files.iter().any(|file| line.contains(file));
+    said.lines().any(|line| names_one(line) && !line.contains("in function"))
 }
 
 fn install(executable: &Path, output: &Path) -> io::Result<()> {
@@ -71,7 +77,7 @@ fn install(executable: &Path, output: &Path) -> io::Result<()> {
     staged.persist(output).map_err(|failure| failure.error)
 }
 
-fn file_error(path: &Path) -> impl FnOnce(io::Error) -> Error + use<> {
+pub fn file_error(path: &Path) -> impl FnOnce(io::Error) -> Error + use<> {
     let path = path.display().to_string();
     move |reason| Error::File { path, reason: reason.to_string() }
 }

@@ -128,7 +128,7 @@ impl<'u, 'c> Heap<'u, 'c> {
             return None;
         }
         let lists = self.unit.runtime_variable("free_lists", LARGEST_SMALL + 1);
-        Some(self.b.offset_words(lists, words as isize))
+        Some(self.b.index(self.b.ptr, lists, self.b.size(words)))
     }
 
     fn allocate(self, layout: LayoutId) -> Word<'c> {

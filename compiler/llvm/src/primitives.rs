@@ -213,7 +213,8 @@ impl<'c> Body<'_, 'c> {
 
     fn call_c(&self, function: &CFunction, of: &[Word<'c>]) -> Word<'c> {
         let (b, unit) = (self.b, self.unit);
-        let pending = b.load(b.i64, unit.runtime_variable("pending_output", 1), Memory::Global);
+        let pending =
+            b.load(b.size_type(), unit.runtime_variable("pending_output", 1), Memory::Global);
         b.when(b.not_zero(pending), Odds::AlmostNever, || {
             unit.runtime("flush_output", Behaviour::Cold, &[]);
         });
@@ -250,6 +251,10 @@ impl<'c> Body<'_, 'c> {
     fn to_c(&self, ty: CType, value: Word<'c>) -> Word<'c> {
         let b = self.b;
         match ty {
+            // Elsewhere an `int` is the low half of a register, but WebAssembly checks types.
+            CType::NarrowInt if b.platform.has_narrow_addresses() => {
+                b.raw.build_int_truncate(b.int(value), b.context.i32_type(), "").built().into()
+            }
             CType::Void | CType::Int | CType::NarrowInt => b.int(value).into(),
             CType::Float => b.float(value).into(),
             CType::Bool | CType::NarrowTruth => b.equal(value, self.unit.tag(ConId::TRUE)).into(),

@@ -15,6 +15,16 @@ pub const TAIL: u32 = 18;
 const WORD_REGISTERS: usize = 6;
 const MOST_ARGUMENTS: usize = 8;
 
+impl Build<'_> {
+    /// The number that LLVM is given for one of those conventions.
+    pub fn convention(&self, wanted: u32) -> u32 {
+        match wanted {
+            TAIL | PRESERVE_MOST if !self.platform.has_special_conventions() => FAST,
+            _ => wanted,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Signature<'c> {
     pub ty: FunctionType<'c>,
@@ -22,13 +32,16 @@ pub struct Signature<'c> {
     /// How many results the function returns itself. The others go through a global buffer.
     pub returned: usize,
     pub results: usize,
-    /// Those beyond the parameters of `ty` go through such a buffer too.
+    /// Those beyond the parameters of `ty` go through such a buffer too. There may also be fewer:
+    /// on a platform without `tailcc`, all functions of that convention take the same words.
     pub arguments: usize,
 }
 
 impl<'c> Signature<'c> {
     fn new(b: &Build<'c>, convention: u32, parameters: &[Type<'c>], results: &[Type<'c>]) -> Self {
         let (arguments, mut words) = (parameters.len(), 0);
+        let is_uniform = convention == TAIL && !b.platform.has_special_conventions();
+        let parameters = if is_uniform { &[b.i64; WORD_REGISTERS] } else { parameters };
         let has_register = |ty: &&Type| {
             words += usize::from(!ty.is_float_type());
             convention != TAIL || words <= WORD_REGISTERS
@@ -81,7 +94,7 @@ fn on_tail_cycle(program: &Program) -> Vec<bool> {
 }
 
 /// The signature of each function of the program.
-pub fn signatures<'c>(b: &Build<'c>, program: &Program, registers: usize) -> Vec<Signature<'c>> {
+pub fn signatures<'c>(b: &Build<'c>, program: &Program) -> Vec<Signature<'c>> {
     let signature = |(function, on_cycle): (&Function, bool)| {
         let parameters = &function.blocks[0].parameters;
         if function.class.is_some() || function.style == Style::Segmented {
@@ -94,7 +107,7 @@ pub fn signatures<'c>(b: &Build<'c>, program: &Program, registers: usize) -> Vec
         let results = function.results.len();
         if on_cycle {
             // Words, so that the results of any two such functions agree.
-            let returned = vec![b.i64; results.min(registers)];
+            let returned = vec![b.i64; results.min(b.platform.result_registers())];
             return Signature { results, ..Signature::new(b, TAIL, &parameters, &returned) };
         }
         let results: Vec<_> = function.results.iter().map(|&rep| machine_type(b, rep)).collect();

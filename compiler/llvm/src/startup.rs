@@ -1,5 +1,6 @@
 //! `main`, and the functions through which the runtime calls compiled code.
 
+use crate::Platform;
 use crate::build::{Built, Word};
 use crate::memory::Heap;
 use crate::signature::Signature;
@@ -26,8 +27,9 @@ impl<'c> Unit<'_, 'c> {
         if let Some(declared) = self.module.get_function("main") {
             declared.as_global_value().set_name("extern main");
         }
+        let name = if b.platform == Platform::Wasi { "__main_argc_argv" } else { "main" };
         let main =
-            self.module.add_function("main", i32.fn_type(&[i32.into(), b.ptr.into()], false), None);
+            self.module.add_function(name, i32.fn_type(&[i32.into(), b.ptr.into()], false), None);
         let parameters = b.begin(main);
         self.call(
             "start",

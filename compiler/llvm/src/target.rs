@@ -1,48 +1,65 @@
 //! What depends on the machine, and LLVM's pipelines.
 
-use crate::{Error, Options};
+use crate::{Error, Options, Platform};
 use inkwell::OptimizationLevel;
 use inkwell::module::Module;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{self, CodeModel, FileType, InitializationConfig, RelocMode};
 use inkwell::targets::{TargetMachine, TargetTriple};
 
-/// The triple that effc itself, and so the embedded runtime, was built for.
-pub const HOST: &str = env!("EFFC_HOST");
-
 pub struct Target {
     pub machine: TargetMachine,
-    /// How many words a function can return without memory, which a tail call could not pass on.
-    pub result_registers: usize,
+}
+
+/// The processor that every machine of the platform is, and the features that programs rely on.
+fn baseline(platform: Platform) -> (&'static str, &'static str) {
+    match platform {
+        Platform::X86_64 => ("x86-64", ""),
+        Platform::Aarch64 => ("generic", ""),
+        Platform::Riscv64 => ("generic-rv64", "+m,+a,+f,+d,+c"),
+        Platform::Wasi => ("generic", "+tail-call,+nontrapping-fptoint,+bulk-memory"),
+    }
+}
+
+pub fn machine(
+    platform: Platform,
+    cpu: &str,
+    features: &str,
+    level: OptimizationLevel,
+) -> Result<TargetMachine, Error> {
+    let initialise = match platform {
+        Platform::X86_64 => targets::Target::initialize_x86,
+        Platform::Aarch64 => targets::Target::initialize_aarch64,
+        Platform::Riscv64 => targets::Target::initialize_riscv,
+        Platform::Wasi => targets::Target::initialize_webassembly,
+    };
+    initialise(&InitializationConfig::default());
+    let refuse =
+        |reason: &str| Error::Target { triple: platform.to_string(), reason: reason.into() };
+    let relocation = if platform == Platform::Wasi { RelocMode::Static } else { RelocMode::PIC };
+    let triple = TargetTriple::create(&platform.triple());
+    targets::Target::from_triple(&triple)
+        .map_err(|reason| refuse(&reason.to_string()))?
+        .create_target_machine(&triple, cpu, features, level, relocation, CodeModel::Default)
+        .ok_or_else(|| refuse("LLVM has no code generator for it"))
 }
 
 impl Target {
     pub fn new(options: &Options) -> Result<Target, Error> {
-        let name = options.target.as_deref().unwrap_or(HOST);
-        let refuse = |reason: &str| Error::Target { triple: name.into(), reason: reason.into() };
-        let everything = InitializationConfig::default();
-        let (cpu, result_registers) = match name.split('-').next() {
-            Some("x86_64") => {
-                targets::Target::initialize_x86(&everything);
-                ("x86-64", 3)
-            }
-            Some("aarch64") => {
-                targets::Target::initialize_aarch64(&everything);
-                ("generic", 8)
-            }
-            _ => return Err(refuse("the supported processors are x86_64 and aarch64")),
+        let (usual, features) = baseline(options.platform);
+        let (cpu, features) = match options.cpu.as_deref().unwrap_or(usual) {
+            "native" => (
+                TargetMachine::get_host_cpu_name().to_string(),
+                TargetMachine::get_host_cpu_features().to_string(),
+            ),
+            cpu => (cpu.into(), features.into()),
         };
         let level = match options.level {
             0 => OptimizationLevel::None,
             1 => OptimizationLevel::Less,
             _ => OptimizationLevel::Default,
         };
-        let triple = TargetTriple::create(name);
-        let machine = targets::Target::from_triple(&triple)
-            .map_err(|reason| refuse(&reason.to_string()))?
-            .create_target_machine(&triple, cpu, "", level, RelocMode::PIC, CodeModel::Default)
-            .ok_or_else(|| refuse("LLVM has no code generator for it"))?;
-        Ok(Target { machine, result_registers })
+        Ok(Target { machine: machine(options.platform, &cpu, &features, level)? })
     }
 
     pub fn optimise(&self, module: &Module, level: u8) -> Result<(), Error> {

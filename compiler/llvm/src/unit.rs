@@ -56,9 +56,9 @@ pub fn generate<'c>(
     let module = context.create_module("program");
     module.set_triple(&target.machine.get_triple());
     module.set_data_layout(&target.machine.get_target_data().get_data_layout());
-    let b = Build::new(context);
+    let b = Build::new(context, options.platform);
     let mut unit = Unit {
-        signatures: signatures(&b, program, target.result_registers),
+        signatures: signatures(&b, program),
         lines: options.debug.then(|| LineTables::new(&module, program, sources, options)),
         functions: Vec::new(),
         statics: Statics::new(program),
@@ -102,9 +102,10 @@ impl<'c> Unit<'_, 'c> {
     /// Adds an internal function. Its name must hold a dot, which no C symbol does.
     pub fn define(&self, name: &str, ty: FunctionType<'c>, convention: u32) -> FunctionValue<'c> {
         let function = self.module.add_function(name, ty, Some(Linkage::Internal));
-        function.set_call_conventions(convention);
+        function.set_call_conventions(self.b.convention(convention));
         self.mark(function, &["nounwind"]);
-        for (key, value) in [("probe-stack", "inline-asm"), ("tune-cpu", "generic")] {
+        let tuning = self.options.cpu.is_none().then_some(("tune-cpu", "generic"));
+        for (key, value) in [("probe-stack", "inline-asm")].into_iter().chain(tuning) {
             let attribute = self.b.context.create_string_attribute(key, value);
             function.add_attribute(AttributeLoc::Function, attribute);
         }
@@ -132,7 +133,7 @@ impl<'c> Unit<'_, 'c> {
 
     /// Calls `effc_<name>`. It takes words, and its result is a word or is not looked at.
     pub fn runtime(&self, name: &str, behaviour: Behaviour, arguments: &[Word<'c>]) -> Word<'c> {
-        let ty = self.b.i64.fn_type(&vec![self.b.i64.into(); arguments.len()], false);
+        let ty = self.b.runtime_type(name, arguments.len());
         let function = self.external(&format!("effc_{name}"), ty);
         function.as_global_value().set_visibility(GlobalVisibility::Hidden);
         match behaviour {
@@ -140,14 +141,14 @@ impl<'c> Unit<'_, 'c> {
             Behaviour::Cold => self.mark(function, &["cold"]),
             Behaviour::Stops => self.mark(function, &["cold", "noreturn"]),
         }
-        let call = if matches!(behaviour, Behaviour::Cold) {
+        let call = if behaviour == Behaviour::Cold && self.b.platform.has_special_conventions() {
             let call = self.b.call(ty, address(self.preserving(name, function)), arguments);
             call.set_call_convention(PRESERVE_MOST);
             call
         } else {
             self.b.call(ty, address(function), arguments)
         };
-        call.try_as_basic_value().basic().expect("it returns a word")
+        call.try_as_basic_value().basic().map_or(self.b.word(0), |result| self.b.whole(result))
     }
 
     /// A wrapper that saves the registers itself, so that a rare call costs the usual path nothing.
@@ -208,6 +209,9 @@ impl<'c> Unit<'_, 'c> {
 
     /// The address of constant words and addresses.
     pub fn table(&self, name: &str, words: &[Word<'c>]) -> Word<'c> {
+        if self.b.platform.has_narrow_addresses() {
+            return self.constant(name, self.b.constant_words(words));
+        }
         self.constant(name, self.b.context.const_struct(words, false).into())
     }
 

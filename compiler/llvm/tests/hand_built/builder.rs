@@ -161,10 +161,11 @@ impl Builder {
     }
 
     fn run_with(&self, level: u8, stats: bool) -> Run {
-        let options = Options { level, stats, debug: stats, verify: true, target: None };
+        let options = Options { level, stats, debug: stats, verify: true, ..Options::default() };
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("program");
-        effc_llvm::link(&self.object(&options), &[] as &[&str], &path).unwrap();
+        effc_llvm::link(&self.object(&options), &[] as &[&str], &Default::default(), &path)
+            .unwrap();
         let run =
             Command::new(path).env("EFFC_STATS", "1").env("EFFC_STACK_MB", "8").output().unwrap();
         let [output, errors] =

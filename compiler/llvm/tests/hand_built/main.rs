@@ -221,8 +221,12 @@ fn an_unknown_symbol_is_named_and_nothing_is_written() {
     b.primitive(Primitive::C(function), &[], Rep::Tag);
     b.give(&[UNIT]);
     let folder = tempfile::tempdir().unwrap();
-    let linked =
-        effc_llvm::link(&b.object(&Options::default()), &["-lm"], &folder.path().join("out"));
+    let linked = effc_llvm::link(
+        &b.object(&Options::default()),
+        &["-lm"],
+        &Default::default(),
+        &folder.path().join("out"),
+    );
     assert_eq!(linked, Err(Error::UnknownSymbols(vec!["absent".into()])));
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
@@ -235,8 +239,13 @@ fn an_executable_is_small_and_the_same_each_time() {
     let folder = tempfile::tempdir().unwrap();
     let [first, second] = ["first", "second"].map(|name| {
         let path = folder.path().join(name);
-        effc_llvm::link(&b.object(&Options { level: 2, ..Options::default() }), &["-s"], &path)
-            .unwrap();
+        effc_llvm::link(
+            &b.object(&Options { level: 2, ..Options::default() }),
+            &["-s"],
+            &Default::default(),
+            &path,
+        )
+        .unwrap();
         std::fs::read(path).unwrap()
     });
     assert!(first == second);
