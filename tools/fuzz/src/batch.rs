@@ -2,7 +2,7 @@
 
 use crate::native::{self, Build, Run, Workshop};
 use crate::watch::Watch;
-use crate::{generate, marked};
+use crate::{generate, marked, trace};
 use effc_front::{File, Loader};
 use effc_met::{GlobalId, Program};
 use effc_opt::ClauseReport;
@@ -37,6 +37,8 @@ pub struct Verdict {
     /// One for each program, unless the front end or the interpreter panicked.
     pub fates: Vec<Fate>,
     pub faults: Vec<Fault>,
+    /// How many runs differ only in that a finaliser came sooner.
+    pub sooner: usize,
     /// Those of a plain `-O2` build.
     pub clauses: Vec<ClauseReport>,
 }
@@ -99,7 +101,7 @@ impl Judge {
             match outcome {
                 Ok((runs, clauses)) => {
                     let compare = |((at, expected), run): (&(usize, Run), &Run)| {
-                        let (kind, detail) = difference(expected, run, build)?;
+                        let (kind, detail) = difference(expected, run, build, &mut verdict.sooner)?;
                         Some(Fault {
                             kind: kind.into(),
                             detail,
@@ -178,12 +180,15 @@ fn difference(
     (status, expected): &Run,
     (got, output): &Run,
     build: &Build,
+    sooner: &mut usize,
 ) -> Option<(&'static str, String)> {
     let text = String::from_utf8_lossy(output);
     let has_counts = build.counted && *got == 0;
     let (trace, counts) =
         text.rsplit_once("allocations: ").filter(|_| has_counts).unwrap_or((&text, ""));
-    if status != got || trace.as_bytes() != expected {
+    let is_sooner = trace::only_finalises_sooner(&String::from_utf8_lossy(expected), trace);
+    *sooner += usize::from(is_sooner);
+    if status != got || trace.as_bytes() != expected && !is_sooner {
         let at = trace.bytes().zip(expected).take_while(|(a, b)| a == *b).count();
         let (expected, trace) = (excerpt(expected, at), excerpt(trace.as_bytes(), at));
         let detail =

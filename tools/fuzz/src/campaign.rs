@@ -12,14 +12,17 @@ use std::fmt;
 #[derive(Clone, Debug, clap::Args)]
 pub struct Plan {
     /// The programs in a batch
-    #[arg(long, default_value_t = 100)]
+    #[arg(long, default_value_t = Plan::default().batch)]
     pub batch: u64,
     /// About how many nodes a program has
-    #[arg(long, default_value_t = 30)]
+    #[arg(long, default_value_t = Plan::default().size)]
     pub size: usize,
     /// Break the programs, to see that what the checker still accepts is sound
     #[arg(long)]
     pub mutate: bool,
+    /// Make only one of the three builds of each batch, in turn, and check System Ξ less often
+    #[arg(long)]
+    pub fast: bool,
     /// Run only the checker and the interpreter
     #[arg(long)]
     pub no_native: bool,
@@ -30,6 +33,14 @@ pub struct Plan {
 
 /// One batch in so many has its `-O2` build optimised by LLVM too.
 const LLVM_PERIOD: u64 = 13;
+/// In a fast run, one batch in so many has System Ξ checked after every pass.
+const THOROUGH_PERIOD: u64 = 11;
+
+impl Default for Plan {
+    fn default() -> Plan {
+        Plan { batch: 100, size: 30, mutate: false, fast: false, no_native: false, plant: None }
+    }
+}
 
 impl Plan {
     pub fn programs(&self, batch: u64) -> Vec<generate::Program> {
@@ -56,13 +67,17 @@ impl Plan {
             return vec![Build { planted: self.plant, ..Build::O2 }];
         }
         let passes: Vec<_> = effc_opt::optional_passes().chain(effc_ssa::OPTIONAL_PASSES).collect();
-        // The extra step keeps the passes from falling in with the flavours.
-        let turn = (batch + batch / (5 * passes.len() as u64)) as usize % passes.len();
+        let turn = fastrand::Rng::with_seed(batch).usize(..passes.len());
         let full = match batch % LLVM_PERIOD {
             0 => Build { llvm_level: 2, counted: false, ..Build::O2 },
             _ => Build::O2,
         };
-        vec![Build::O0, full, Build { disabled: Some(passes[turn]), ..Build::O2 }]
+        let builds = [Build::O0, full, Build { disabled: Some(passes[turn]), ..Build::O2 }];
+        if !self.fast {
+            return builds.into();
+        }
+        let chosen = builds[[1, 2, 0, 1, 2, 1, 2][batch as usize % 7]].clone();
+        vec![Build { thorough: batch.is_multiple_of(THOROUGH_PERIOD), ..chosen }]
     }
 }
 
@@ -118,6 +133,7 @@ impl Campaign {
         for strategy in verdict.clauses.iter().flat_map(|it| &it.strategies) {
             self.count("clause strategies", strategy.name());
         }
+        (0..verdict.sooner).for_each(|_| self.count("programs", "run, with a finaliser sooner"));
         verdict.faults.iter().for_each(|it| self.count("faults", &it.kind));
         verdict
     }

@@ -3,11 +3,13 @@
 pub mod batch;
 pub mod campaign;
 pub mod generate;
+pub mod json;
 pub mod marked;
 mod mutate;
 pub mod native;
 pub mod planted;
 pub mod shrink;
+mod trace;
 mod watch;
 
 /// The passes recurse over terms, so they need the stack that the driver gives them.

@@ -34,6 +34,13 @@ enum Command {
         #[arg(long, default_value = "target/found")]
         out: PathBuf,
     },
+    /// Compare Text.Json with serde_json on mutated documents
+    Json {
+        #[arg(long, default_value_t = 100_000)]
+        documents: usize,
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+    },
     /// Write the source of a batch
     Show {
         #[command(flatten)]
@@ -51,6 +58,11 @@ enum Command {
 fn main() -> io::Result<ExitCode> {
     let is_clean = effc_fuzz::on_large_stack(|| match Cli::parse().command {
         Command::Run { plan, programs, from, out } => run(plan, programs, from, &out),
+        Command::Json { documents, seed } => {
+            let tally = effc_fuzz::json::run(documents, seed)?;
+            println!("{tally:#?}");
+            Ok(tally.differences.is_empty())
+        }
         Command::Show { plan, number } => {
             print!("{}", campaign::source(&texts(&plan, number)));
             Ok(true)

@@ -19,12 +19,20 @@ pub struct Build {
     pub llvm_level: u8,
     /// Whether objects are counted, and come from `malloc` rather than from the free lists.
     pub counted: bool,
+    /// Whether System Ξ is checked after every pass, and not only after the last.
+    pub thorough: bool,
     pub planted: Option<Bug>,
 }
 
 impl Build {
-    pub const O0: Build =
-        Build { optimise: false, disabled: None, llvm_level: 0, counted: true, planted: None };
+    pub const O0: Build = Build {
+        optimise: false,
+        disabled: None,
+        llvm_level: 0,
+        counted: true,
+        thorough: true,
+        planted: None,
+    };
     pub const O2: Build = Build { optimise: true, ..Build::O0 };
 }
 
@@ -85,7 +93,7 @@ impl Workshop {
     }
 }
 
-/// The object code, with every IR checked after every pass, and how each clause was compiled.
+/// The object code, and how each clause was compiled.
 pub fn compile(
     program: &Program,
     sources: &Sources,
@@ -97,11 +105,12 @@ pub fn compile(
     let translated = watch.pass("translate", || effc_xi::translate(program, entries));
     let mut stopwatch = |name, work: &mut dyn FnMut()| watch.pass(name, work);
     let level = if build.optimise { Level::Full } else { Level::Minimal };
-    let options = effc_opt::Options { level, disabled, verify: true };
+    let options = effc_opt::Options { level, disabled, verify: build.thorough };
     let mut optimiser = Optimiser::new(translated, options, &mut stopwatch);
     build.planted.inspect(|bug| bug.plant_early(&mut optimiser.program));
     optimiser.inline_handlers();
     optimiser.convert_continuations();
+    effc_xi::check(&optimiser.program).expect("the optimised program is well formed");
     build.planted.inspect(|bug| bug.plant_late(&mut optimiser.program));
     let (clauses, optimised) = (optimiser.report(), optimiser.program);
 

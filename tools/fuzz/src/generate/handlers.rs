@@ -90,7 +90,7 @@ impl Generator {
         wanted: Option<&Ty>,
         size: usize,
     ) -> Option<(String, Ty)> {
-        let labels = if self.lapse() { self.labels.clone() } else { scope.nearest() };
+        let labels = if self.lapse() && self.chance(10) { self.labels.clone() } else { scope.nearest() };
         let mut targets: Vec<(Label, Option<&str>)> =
             labels.into_iter().map(|it| (it, None)).collect();
         for binding in scope.bindings() {

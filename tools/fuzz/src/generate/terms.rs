@@ -4,6 +4,7 @@ use super::Generator;
 use super::scope::{Handled, Scope};
 use super::types::{Ty, join};
 use crate::marked;
+use crate::trace::{FINALISER, FINALISER_END, RETURNED};
 
 impl Generator {
     pub(super) fn term(&mut self, scope: &Scope, ty: &Ty, size: usize) -> String {
@@ -106,7 +107,11 @@ impl Generator {
         let inside = self.restricted(scope, |scope| scope.locked(Vec::new()));
         let work =
             if self.chance(15) { self.term(&inside, &Ty::Unit, size / 3) } else { "()".into() };
-        format!("(finally {{{body}}} {{print \"fin{} \"; {work}}})", self.number())
+        let (name, number, body) = (self.local("x"), self.number(), self.annotated(body, ty));
+        let body = format!("let {name} = {body} in print \"{RETURNED}{number} \"; {name}");
+        let finaliser =
+            format!("print \"{FINALISER}{number} \"; {work}; print \"{FINALISER_END}\"");
+        format!("(finally {{{body}}} {{{finaliser}}})")
     }
 
     /// A function, or a box or a type abstraction around one.
