@@ -3,6 +3,7 @@
 use super::Generator;
 use super::scope::{Binding, Route, Scope};
 use super::types::{Label, Ty, join};
+use crate::marked;
 use std::rc::Rc;
 
 /// Whether some number of arguments takes a value of one type to the other.
@@ -196,7 +197,12 @@ impl Generator {
         let (size, rest) = (size * 2 / 3, size / 3);
         let function = self.define(&row, variable, &parameters, &result, size);
         self.globals.push(function.clone());
-        self.call(scope, &function, Some(ty), rest).map(|(term, _)| term)
+        // With a second call, the function is not simply moved to its only use.
+        let mut inside = scope.clone();
+        let first =
+            self.chance(50).then(|| self.consume(&mut inside, &function, rest + 1)).flatten();
+        let (last, _) = self.call(&inside, &function, Some(ty), rest)?;
+        Some(format!("({}{last})", marked::optional(&first.unwrap_or_default())))
     }
 
     fn parameter_type(&mut self, caller: &Scope, inside: &Scope, result: &Ty) -> Ty {
@@ -208,7 +214,7 @@ impl Generator {
         let resources = resources.filter(|it| it.is_resource() && is_closed(it)).collect();
         let answer = if result.is_absolute() { result.clone() } else { self.data_type(inside) };
         let thunk = Rc::new(Ty::function(Ty::Unit, answer));
-        let special = match self.weighted(&[5, 4, 4, 2, 8, 1]) {
+        let special = match self.weighted(&[4, 5, 6, 2, 7, 1]) {
             0 => None,
             1 => Some(self.function_type(inside)),
             2 => self.pick(self.labels.clone()).map(|label| Ty::Relative(label, thunk)),

@@ -90,7 +90,8 @@ impl Generator {
         wanted: Option<&Ty>,
         size: usize,
     ) -> Option<(String, Ty)> {
-        let labels = if self.lapse() && self.chance(10) { self.labels.clone() } else { scope.nearest() };
+        let labels =
+            if self.lapse() && self.chance(10) { self.labels.clone() } else { scope.nearest() };
         let mut targets: Vec<(Label, Option<&str>)> =
             labels.into_iter().map(|it| (it, None)).collect();
         for binding in scope.bindings() {
@@ -149,23 +150,29 @@ impl Generator {
 
     pub(super) fn handle(&mut self, scope: &Scope, ty: &Ty, size: usize) -> String {
         let label = self.pick(self.labels.clone()).expect("a program has an effect");
+        self.handle_label(scope, &label, ty, size)
+    }
+
+    pub(super) fn handle_label(
+        &mut self,
+        scope: &Scope,
+        label: &Label,
+        ty: &Ty,
+        size: usize,
+    ) -> String {
         let dynamic = u32::from(self.flavour.dynamic);
         match self.weighted(&[10, 4, 4, 3, 2, 4 * dynamic, 1]) {
             1 if ty.is_absolute() => {
                 let mut inside = scope.clone();
                 let variable = self.declare_variable(&mut inside, 2);
-                format!("({variable}{})", self.handler(&inside, &label, Style::plain(ty), size - 1))
+                format!("({variable}{})", self.handler(&inside, label, Style::plain(ty), size - 1))
             }
             2 => {
                 self.note("state-passing handler");
                 let states: Vec<Ty> =
                     (0..=self.weighted(&[4, 1])).map(|_| self.data_type(scope)).collect();
-                let handler = self.handler(
-                    scope,
-                    &label,
-                    Style { states: &states, ..Style::plain(ty) },
-                    size,
-                );
+                let handler =
+                    self.handler(scope, label, Style { states: &states, ..Style::plain(ty) }, size);
                 let initial = self.fill(
                     scope,
                     &" $".repeat(states.len()),
@@ -174,17 +181,17 @@ impl Generator {
                 );
                 format!("({}{initial})", self.annotated(handler, &Ty::curried(&states, ty.clone())))
             }
-            3 if ty.is_absolute() => self.storing_handler(scope, &label, ty, size),
+            3 if ty.is_absolute() => self.storing_handler(scope, label, ty, size),
             4 => {
                 let (mut inside, stream) =
                     (scope.clone(), Ty::Stream(self.data_type(scope).into()));
-                let handler = self.handler(scope, &label, Style::plain(&stream), size * 3 / 4);
+                let handler = self.handler(scope, label, Style::plain(&stream), size * 3 / 4);
                 let binding = self.bind_result(&mut inside, handler, &stream);
                 format!("({}{})", marked::optional(&binding), self.term(&inside, ty, size / 4))
             }
-            5 => self.shallow_handler(scope, &label, ty, size),
+            5 => self.shallow_handler(scope, label, ty, size),
             6 if ty.is_data() => self.local_effect(scope, ty, size),
-            _ => self.handler(scope, &label, Style::plain(ty), size),
+            _ => self.handler(scope, label, Style::plain(ty), size),
         }
     }
 
@@ -240,7 +247,8 @@ impl Generator {
         let first = self.chance(60).then(|| self.perform(&inside, None, 1)).flatten();
         let first =
             first.map_or(String::new(), |(term, ty)| self.bind_result(&mut inside, term, &ty));
-        let is_nested = size > 6 && self.chance(45);
+        let first = marked::optional(&first) + &self.use_code(&mut inside);
+        let is_nested = size > 6 && self.chance(40);
         let before = if is_nested { 1 } else { self.rng.usize(size / 4..=size * 3 / 4) };
         let (statements, inside) = self.statements(&inside, before);
         let inside = self.for_result(&inside, outside, ty);
@@ -248,7 +256,7 @@ impl Generator {
             true => marked::term(&ty.to_string(), &ty.least(), &self.handle(&inside, ty, size)),
             false => self.term(&inside, ty, size - before),
         };
-        let body = format!("({}{statements}{last})", marked::optional(&first));
+        let body = format!("({first}{statements}{last})");
         self.annotated(marked::term(&ty.to_string(), &ty.least(), &body), ty)
     }
 

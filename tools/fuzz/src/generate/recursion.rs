@@ -45,8 +45,21 @@ impl Generator {
             }
             text = format!("{name} {}", self.count(&Scope::default()));
         } else {
-            let (patterns, inside) = self.parameters(&scope, parameters);
-            let body = self.body(&inside, result, size);
+            let (patterns, mut inside) = self.parameters(&scope, parameters);
+            let handled = parameters.iter().find_map(|it| match it {
+                Ty::Relative(label, _) => Some(label),
+                _ => None,
+            });
+            let body = match handled {
+                Some(label) => {
+                    self.note("handler in a function");
+                    self.handle_label(&inside, label, result, size.max(6))
+                }
+                None => {
+                    let first = self.use_code(&mut inside);
+                    format!("({first}{})", self.body(&inside, result, size))
+                }
+            };
             self.item(format!("{name} : {ty}\n{name} {binder}{patterns} = {body}"));
         }
         Binding { text, ty, is_variable: false, home: None, depth: 0 }
@@ -69,8 +82,10 @@ impl Generator {
 
     /// A `letrec` and a call of it.
     pub(super) fn recursion(&mut self, scope: &Scope, result: &Ty, size: usize) -> String {
-        if self.chance(30) {
-            return self.fold(scope, result, size);
+        match self.weighted(&[6, 3, 1]) {
+            0 => {}
+            1 => return self.fold(scope, result, size),
+            _ => return self.descent(scope, result, size),
         }
         let mut parameters =
             vec![if self.chance(50) { result.clone() } else { self.any_type(scope) }];
@@ -103,7 +118,9 @@ impl Generator {
         let counter = self.local("n");
         let (patterns, mut inside) = self.parameters(scope, member.parameters);
         inside.bind(&counter, &Ty::Int);
-        let base = self.term(&inside, member.result, size / 5);
+        let mut last = inside.clone();
+        let first = if self.chance(60) { self.use_code(&mut last) } else { String::new() };
+        let base = format!("({first}{})", self.term(&last, member.result, size / 5));
         let mut callee = inside.clone();
         callee.depth = scope.depth;
         let smaller = callee.bind(&format!("{} ({counter} - 1)", member.callee), member.ty);
@@ -170,6 +187,20 @@ impl Generator {
         let (before, after) = form.split_once('@').expect("the form has a call");
         let [before, after] = [before, after].map(|it| self.fill(scope, it, &[operand], size / 2));
         format!("{before}{call}{after}")
+    }
+
+    /// A term on top of more frames than a small stack segment holds.
+    fn descent(&mut self, scope: &Scope, result: &Ty, size: usize) -> String {
+        self.note("deep recursion");
+        let (name, depth) = (self.local("go"), self.one_of(&["40", "300"]));
+        let bottom = self.body(scope, result, size - 1);
+        let frame = format!(
+            "let held = show n in let below = {name} (n - 1) in when (n % 128 == 1) {{print held}}; below"
+        );
+        let clause = format!("n =\n  if n <= 0 then {bottom} else ({frame})");
+        let definition =
+            self.local_function(&name, &Ty::function(Ty::Int, result.clone()), &clause);
+        format!("(letrec {definition} in {name} {depth})")
     }
 
     /// Recursion over a list or a tree, whose cells can then be reused.

@@ -68,6 +68,13 @@ impl Generator {
         }
     }
 
+    /// Statements that use a function, a capability or the like that needs no new handler.
+    pub(super) fn use_code(&mut self, scope: &mut Scope) -> String {
+        let code = self.pick(scope.usable().filter(|it| !it.ty.is_data()).cloned().collect());
+        let code = code.filter(|_| self.terms_left > 0);
+        marked::optional(&code.and_then(|it| self.consume(scope, &it, 3)).unwrap_or_default())
+    }
+
     /// Names a result, and often shows or uses it at once.
     pub(super) fn bind_result(&mut self, scope: &mut Scope, term: String, ty: &Ty) -> String {
         if *ty == Ty::Unit {

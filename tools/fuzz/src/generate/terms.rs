@@ -1,7 +1,7 @@
 //! Chooses a form for a term of a given type.
 
 use super::Generator;
-use super::scope::{Handled, Scope};
+use super::scope::{Handled, Route, Scope};
 use super::types::{Ty, join};
 use crate::marked;
 use crate::trace::{FINALISER, FINALISER_END, RETURNED};
@@ -37,9 +37,10 @@ impl Generator {
             };
         }
         let large = u32::from(size > 5);
+        let masks = 1 + 3 * u32::from(self.flavour.dynamic);
         let finalisers = 3 * u32::from(self.flavour.finalisers);
-        let weights = [4 + 6 * large, 8 - 6 * large, 14 - 9 * large, 2, 4, 7 * large, 1];
-        match self.weighted(&[&weights[..], &[5 * large, 5 * large, finalisers]].concat()) {
+        let weights = [4 + 6 * large, 8 - 6 * large, 14 - 9 * large, 2, 4, 7 * large, masks];
+        match self.weighted(&[&weights[..], &[8 * large, 6 * large, finalisers]].concat()) {
             0 => Some(self.block(scope, ty, size)),
             1 => Some(self.introduce(scope, ty, size)),
             2 => self.elimination_for(scope, ty, size),
@@ -98,6 +99,15 @@ impl Generator {
         }
         let label = self.pick(scope.nearest())?;
         self.note("mask");
+        if self.flavour.dynamic && ty.is_absolute() && self.chance(60) {
+            self.note("replaced handler");
+            let route = Route { masks: vec![label.clone()], handlers: vec![label] };
+            return Some(self.travel(scope, &route, ty, size, &mut |this, inside| {
+                let mut inside = inside.clone();
+                let first = this.use_code(&mut inside);
+                format!("({first}{})", this.body(&inside, ty, size / 2))
+            }));
+        }
         Some(format!("(mask<{}>({}))", label.name, self.term(&scope.masked(&label), ty, size - 1)))
     }
 
@@ -133,7 +143,11 @@ impl Generator {
                     let pattern = self.irrefutable(&mut scope, parameter);
                     binders.push(pattern);
                     if !matches!(**result, Ty::Fun(..)) || self.chance(30) {
-                        let body = self.body(&scope, result, size.saturating_sub(1));
+                        let first = match ty {
+                            Ty::Relative(..) if size > 1 => self.enter_handler(&mut scope),
+                            _ => String::new(),
+                        };
+                        let body = first + &self.body(&scope, result, size.saturating_sub(1));
                         return format!("(fun {} -> {body})", join(binders, " "));
                     }
                     result
@@ -156,6 +170,15 @@ impl Generator {
                 _ => unreachable!("only functions are boxed"),
             };
         }
+    }
+
+    /// Statements that perform an operation, and may enter the same handler function again.
+    fn enter_handler(&mut self, scope: &mut Scope) -> String {
+        let performed = self.perform(scope, None, 1);
+        let first = performed.map(|(term, ty)| self.bind_result(scope, term, &ty));
+        let again = self.any_global().filter(|_| self.terms_left > 0 && self.chance(30));
+        let second = again.and_then(|it| self.consume(scope, &it, 2));
+        [first, second].map(|it| marked::optional(&it.unwrap_or_default())).concat()
     }
 
     pub(super) fn under_box(&mut self, scope: &Scope, row: &[super::Label]) -> Scope {

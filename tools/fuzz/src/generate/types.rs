@@ -265,7 +265,8 @@ impl Generator {
             true => this.any_type(scope),
             false => this.data_type(scope),
         };
-        Ty::function(part(self), part(self))
+        let parameters: Vec<Ty> = (0..=self.weighted(&[6, 3, 1])).map(|_| part(self)).collect();
+        Ty::curried(&parameters, part(self))
     }
 
     fn boxed_type(&mut self) -> Ty {
@@ -288,7 +289,9 @@ impl Generator {
             4 => Ty::Tree(first.into()),
             5 => Ty::Entry(first.into()),
             6 => Ty::Tuple(vec![first, part(self)]),
-            _ => Ty::Tuple(vec![Ty::Int, first, Ty::Float, part(self)]),
+            _ if self.chance(75) => Ty::Tuple(vec![Ty::Int, first, Ty::Float, part(self)]),
+            // More than fits in the registers.
+            _ => Ty::Tuple([vec![first, Ty::Text], vec![Ty::Int; 6], vec![Ty::Float; 2]].concat()),
         }
     }
 }
