@@ -1,7 +1,9 @@
 //! The command line as a user meets it.
 
+mod codes;
 mod faults;
 mod fibers;
+mod format;
 mod input;
 mod modules;
 mod scale;

@@ -30,6 +30,13 @@ pub enum Command {
     Run(Run),
     /// Run the `test` items of files, or of all files under folders
     Test(Test),
+    /// Rewrite files, or all files under folders, in the one style
+    Fmt(Fmt),
+    /// Explain the code of a diagnostic, with a wrong and a right example
+    Explain {
+        /// Such as `unhandled-effect` [default: list the codes]
+        code: Option<String>,
+    },
 }
 
 #[derive(Args)]
@@ -104,6 +111,16 @@ pub struct Test {
     pub search: Search,
     #[command(flatten)]
     pub code: Code,
+}
+
+#[derive(Args)]
+pub struct Fmt {
+    /// Files and folders, or `-` for standard input [default: the current folder]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Change nothing, and fail if a file is not formatted
+    #[arg(long)]
+    pub check: bool,
 }
 
 #[derive(Args)]

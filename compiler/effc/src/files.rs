@@ -63,6 +63,11 @@ pub fn sources_under(folder: &Path, depth: usize) -> impl Iterator<Item = PathBu
     paths.filter(|path| has_extension(path, &["me"]) && path.is_file())
 }
 
+/// The METL files under a folder, or else the path itself.
+pub fn named_by(path: &Path) -> Vec<PathBuf> {
+    if path.is_dir() { sources_under(path, usize::MAX).collect() } else { vec![path.to_owned()] }
+}
+
 /// The folders in which modules are looked for, in order.
 pub struct Folders(Vec<PathBuf>);
 

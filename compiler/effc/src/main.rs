@@ -2,11 +2,13 @@
 
 mod about;
 mod cli;
+mod codes;
 mod commands;
 mod explain;
 mod failure;
 mod files;
 mod machine;
+mod format;
 mod native;
 mod output;
 mod passes;
@@ -38,6 +40,8 @@ fn dispatch(cli: &Cli) -> Outcome<u8> {
     match &cli.command {
         None => commands::build(&cli.build, &mut passes),
         Some(Command::Check(check)) => commands::check(check, &mut passes),
+        Some(Command::Explain { code }) => codes::explain(code.as_deref()),
+        Some(Command::Fmt(fmt)) => format::format(fmt, &mut passes),
         Some(Command::Run(run)) => commands::run(run, &mut passes),
         Some(Command::Test(test)) => testing::test(test, &mut passes),
     }

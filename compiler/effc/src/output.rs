@@ -12,6 +12,8 @@ use std::path::Path;
 pub enum Mode {
     Text = 0o666,
     Executable = 0o777,
+    /// Those of the file that it replaces, which must allow writing.
+    Kept = 0o600,
 }
 
 /// Where standard error is closed, there is nobody left to tell.
@@ -62,6 +64,13 @@ fn replace(path: &Path, bytes: &[u8], mode: Mode) -> io::Result<()> {
         .prefix(".effc-")
         .permissions(Permissions::from_mode(mode as u32))
         .tempfile_in(path.parent().unwrap_or(&path))?;
+    if let Mode::Kept = mode {
+        let permissions = fs::metadata(&path)?.permissions();
+        if permissions.readonly() {
+            return Err(io::Error::other("it is read-only"));
+        }
+        staged.as_file().set_permissions(permissions)?;
+    }
     staged.as_file_mut().write_all(bytes)?;
     staged.into_temp_path().persist(&path).map_err(|failure| failure.error)
 }

@@ -49,6 +49,17 @@ pub fn parse(file: FileId, text: &str) -> (ast::Module, Vec<Diagnostic>) {
     (module, diagnostics)
 }
 
+/// The tokens of each top-level item as the parser sees them, and the comments of the file.
+pub fn tokens_by_item(file: FileId, text: &str) -> (Vec<Vec<Lexeme>>, Vec<Span>) {
+    let lexer::Lexed { mut lexemes, comments, mut diagnostics, .. } = lexer::lex(file, text);
+    let resolved = |item: &mut [Lexeme]| {
+        contextual::resolve(text, item);
+        item.to_vec()
+    };
+    let items = layout::items(text, &mut lexemes, &mut diagnostics);
+    (items.into_iter().map(resolved).collect(), comments)
+}
+
 /// Gives nothing if the item has an error, which is then the lexer's or in the builder.
 fn parse_entry(builder: &mut Builder, item: &[Lexeme]) -> Option<Entry> {
     if item.iter().any(|lexeme| lexeme.token == Token::Error) {

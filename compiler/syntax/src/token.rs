@@ -154,18 +154,18 @@ impl Token {
         found.map(|(symbol, token)| (token.clone(), symbol.len()))
     }
 
-    pub(crate) fn opens(&self) -> bool {
+    pub fn opens(&self) -> bool {
         use Token::*;
         matches!(self, OpenParen | OpenBracket | OpenBrace | OpenRecord | StringStart(_))
     }
 
-    pub(crate) fn closes(&self) -> bool {
+    pub fn closes(&self) -> bool {
         use Token::*;
         matches!(self, CloseParen | CloseBracket | CloseBrace | StringEnd(_))
     }
 
     /// Whether it is an expression or a pattern by itself.
-    pub(crate) fn is_atom(&self) -> bool {
+    pub fn is_atom(&self) -> bool {
         use Token::*;
         matches!(self, Lower | Qualified | Underscore | Int(_) | Float(_) | Char(_) | String(_))
     }
