@@ -8,7 +8,10 @@ pub type Place = *const c_char;
 
 pub const NOWHERE: Place = core::ptr::null();
 
-/// Allocates nothing, so it works when memory has run out and in a signal handler.
+/// Prints the backtrace of a program built with `-g`.
+pub static mut AFTER_MESSAGE: Option<unsafe fn()> = None;
+
+/// The message needs no allocation, so it appears when memory has run out and in a signal handler.
 #[cold]
 pub unsafe fn stop(place: Place, cause: &[&[u8]]) -> ! {
     let _ = output::try_flush();
@@ -18,10 +21,14 @@ pub unsafe fn stop(place: Place, cause: &[&[u8]]) -> ! {
     }
     cause.iter().for_each(|part| output::write_error(part));
     output::write_error(b"\n");
+    if let Some(print) = AFTER_MESSAGE.take() {
+        print();
+    }
     libc::_exit(1)
 }
 
 pub unsafe fn out_of_memory() -> ! {
+    AFTER_MESSAGE = None;
     stop(NOWHERE, &[b"out of memory"])
 }
 

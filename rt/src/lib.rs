@@ -12,7 +12,10 @@
 
 extern crate alloc;
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod backtrace;
 mod compare;
+mod entry;
 mod fail;
 mod free;
 mod heap;

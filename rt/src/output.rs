@@ -80,6 +80,10 @@ unsafe fn check(written: Result<(), c_int>) {
     }
 }
 
+pub unsafe fn is_pending() -> bool {
+    PENDING != 0
+}
+
 pub unsafe fn flush() {
     check(try_flush());
 }

@@ -142,13 +142,28 @@ unsafe extern "C" fn effc_grow_segment(top: *mut Word, words: usize) -> *mut Wor
     (*CURRENT).top
 }
 
+/// Each frame above the base, from the top down, with its first word.
+unsafe fn frames_of(segment: *mut Segment) -> impl Iterator<Item = (*const Frame, *mut Word)> {
+    let mut top = (*segment).top;
+    core::iter::from_fn(move || {
+        (top > (*segment).base.wrapping_add(1)).then(|| {
+            let frame = *top.sub(1) as *const Frame;
+            top = top.sub((*frame).words);
+            (frame, top)
+        })
+    })
+}
+
+/// The frames of the whole stack. Only code built with `-g` keeps every `top` right for this.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub unsafe fn frames() -> impl Iterator<Item = *const Frame> {
+    chain(CURRENT).flat_map(|segment| frames_of(segment)).map(|(frame, _)| frame)
+}
+
 /// Visits the references that a segment's frames own.
 unsafe fn each_owned(segment: *mut Segment, mut visit: impl FnMut(Value)) {
-    let mut top = (*segment).top;
-    while top > (*segment).base.add(1) {
-        let frame = &*(*top.sub(1) as *const Frame);
-        top = top.sub(frame.words);
-        (0..frame.owned).for_each(|at| visit(Value(*top.add(at))));
+    for (frame, words) in frames_of(segment) {
+        (0..(*frame).owned).for_each(|at| visit(Value(*words.add(at))));
     }
 }
 

@@ -1,6 +1,8 @@
 //! The command line as a user meets it.
 
+mod c;
 mod codes;
+mod debugging;
 mod faults;
 mod fibers;
 mod format;

@@ -3,6 +3,7 @@
 //! Inference finds the shapes of types and places boxes; whether a box may be opened, a variable
 //! used or an operation performed where it stands is decided here, and explained here.
 
+mod callbacks;
 mod context;
 mod coverage;
 mod explain;
@@ -25,6 +26,7 @@ pub fn check(program: &Program) -> Vec<Diagnostic> {
 /// Checks the user's modules under an algebra, and the standard library under MET's.
 pub fn check_under(program: &Program, algebra: &dyn EffectAlgebra) -> Vec<Diagnostic> {
     let mut diagnostics = kinds::check_declarations(program);
+    diagnostics.extend(callbacks::check(program));
     let functions = structural::FunctionHolders::new(program);
     for (index, global) in program.globals.iter().enumerate() {
         if !global.has_error() {

@@ -60,6 +60,8 @@ pub struct Build {
     #[arg(long, value_name = "WHAT", conflicts_with = "inputs")]
     pub print: Option<crate::about::Topic>,
     #[command(flatten)]
+    pub product: crate::product::Product,
+    #[command(flatten)]
     pub search: Search,
     #[command(flatten)]
     pub code: Code,

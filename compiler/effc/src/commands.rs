@@ -51,15 +51,12 @@ pub fn build(build: &Build, passes: &mut Passes) -> Outcome<u8> {
     let checked = Checked::load(&main, &build.search, Reporter::default(), passes)?;
     if build.explain_handlers {
         let Checked { program, sources, .. } = &checked;
-        let reports = native::explain(program, sources, &[checked.entry()?], &options, passes);
+        let reports =
+            native::explain(program, sources, &build.product.entries(&checked)?, &options, passes);
         return output::to_stdout(&explain::handlers(&reports, program, sources)).map(|()| 0);
     }
-    let path = build.output.clone().unwrap_or_else(|| main.file_stem().unwrap_or_default().into());
-    output::check_target(&path, inputs().chain(checked.source_paths()))?;
-    let executable = compile(&checked, &[checked.entry()?], &options, passes)?;
-    let bytes =
-        fs::read(executable).map_err(|it| Failure::system("cannot read what was linked", it))?;
-    output::to_file(&path, &bytes, Mode::Executable).map(|()| 0)
+    let path = build.output.clone().unwrap_or_else(|| build.product.default_path(&main));
+    build.product.write(&checked, &build.inputs, &path, &options, passes).map(|()| 0)
 }
 
 /// A bare word that names no file was probably meant as a command.
@@ -93,7 +90,14 @@ fn emit(
     let mut text_of = |stage| match stage {
         Stage::Ast => syntax_tree(main, passes),
         Stage::Met => Ok(passes.run("print", || effc_met::print::program(program))),
-        _ => native::emit(stage, program, sources, &[checked.entry()?], options, passes),
+        _ => native::emit(
+            stage,
+            program,
+            sources,
+            &build.product.entries(&checked)?,
+            options,
+            passes,
+        ),
     };
     match only {
         Some(stage) => text_of(stage),

@@ -3,10 +3,11 @@
 use crate::cli::Stage;
 use crate::failure::{Failure, Outcome};
 use crate::passes::Passes;
-use effc_llvm::Output;
-use effc_met::{GlobalId, Program};
+use crate::session::Checked;
+use effc_llvm::{Output, Package};
+use effc_met::{Definition, GlobalId, Name, Program};
 use effc_opt::{ClauseReport, Level, Optimiser};
-use effc_source::Sources;
+use effc_source::{Sources, Span};
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -47,6 +48,23 @@ pub fn compile(
         .map_err(failure)
 }
 
+/// The bytes of an object or a library. With no entry, it has no `main`.
+pub fn package(
+    Checked { program, sources, .. }: &Checked,
+    entries: &[GlobalId],
+    package: Package,
+    options: &Options,
+    passes: &mut Passes,
+) -> Outcome<Vec<u8>> {
+    let object = Build { program, sources, entries, options, passes }.code(Output::Object)?;
+    let exports = program.exports.iter().map(|export| &*export.entry.symbol);
+    let symbols: Vec<_> = exports.chain(entries.first().map(|_| "main")).collect();
+    let Options { link_inputs, toolchain, .. } = options;
+    passes
+        .run("link", || effc_llvm::package(&object, &symbols, link_inputs, toolchain, package))
+        .map_err(failure)
+}
+
 /// The text of the program after a stage from [`Stage::Xi`] on.
 pub fn emit(
     stage: Stage,
@@ -80,6 +98,27 @@ pub fn explain(
 
 pub fn failure(error: effc_llvm::Error) -> Failure {
     Failure::Build(error.to_string())
+}
+
+/// Where the signature and the clauses of each top-level definition start.
+fn definitions(program: &Program) -> Vec<(Span, Name)> {
+    let mut starts = Vec::new();
+    for (index, global) in program.globals.iter().enumerate() {
+        if let Definition::Term(term) = &global.definition
+            && program.entry != Some(GlobalId::new(index))
+        {
+            let mut clauses = None;
+            term.walk(&mut |part| {
+                if part.span.file == global.span.file && part.span != global.span {
+                    clauses = Some(part.span.start.min(clauses.unwrap_or(u32::MAX)));
+                }
+            });
+            let clauses = clauses.map(|start| Span { start, end: start, ..global.span });
+            let spans = clauses.into_iter().chain([global.span]);
+            starts.extend(spans.map(|span| (span, global.name.clone())));
+        }
+    }
+    starts
 }
 
 struct Build<'a> {
@@ -120,7 +159,10 @@ impl Build<'_> {
         let program = self.ssa();
         let Options { level, stats, debug, verify, ref toolchain, ref cpu, .. } = *self.options;
         let (platform, cpu) = (toolchain.platform, cpu.clone());
-        let options = effc_llvm::Options { level, stats, debug, verify, platform, cpu };
+        let library = self.entries.is_empty();
+        let definitions = if debug { definitions(self.program) } else { Vec::new() };
+        let options =
+            effc_llvm::Options { level, stats, debug, verify, platform, cpu, library, definitions };
         self.passes
             .run("llvm", || effc_llvm::emit(&program, self.sources, &options, output))
             .map_err(failure)

@@ -102,6 +102,17 @@ impl Checked {
         })
     }
 
+    pub fn require_exports(&self) -> Outcome<()> {
+        if !self.program.exports.is_empty() {
+            return Ok(());
+        }
+        let start = Span { file: self.main, start: 0, end: 0 };
+        let error = Diagnostic::error("no-export", start, "this library exports nothing to C")
+            .hint("put `export` before a signature, as in `export add : Int -> Int -> Int`");
+        Reporter::default().show(&self.sources, vec![error]);
+        Err(Failure::Reported)
+    }
+
     pub fn source_paths(&self) -> impl Iterator<Item = &Path> {
         (0..self.sources.count()).map(|file| Path::new(self.sources.name(FileId(file))))
     }

@@ -5,6 +5,7 @@ use crate::function::Body;
 use crate::signature::{Signature, TAIL};
 use crate::unit::{Unit, address};
 use effc_ssa::{Callee, FunctionId, Style};
+use inkwell::attributes::AttributeLoc;
 use inkwell::values::{BasicValue, CallSiteValue, LLVMTailCallKind};
 
 /// A class of closures with at most this many members is called by comparing its code.
@@ -23,7 +24,16 @@ impl<'c> Unit<'_, 'c> {
         }
         let call = self.b.call(signature.ty, code, arguments);
         call.set_call_convention(self.b.convention(signature.convention));
+        // Inlined into a function without line tables, the callee would lose its own.
+        let caller = self.b.here().get_parent().expect("a block is in a function");
+        if self.options.debug && caller.get_subprogram().is_none() {
+            self.keep_apart(call);
+        }
         call
+    }
+
+    pub fn keep_apart(&self, call: CallSiteValue<'c>) {
+        call.add_attribute(AttributeLoc::Function, self.attribute("noinline"));
     }
 
     /// Ends the block with a call that takes no stack.

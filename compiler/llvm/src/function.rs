@@ -1,6 +1,7 @@
 //! Generates one function: its blocks, its instructions and its switches.
 
 use crate::build::{Build, Built, Memory, Odds, Type, Word};
+use crate::debug::{first_place, is_place};
 use crate::memory::Heap;
 use crate::signature::{Signature, machine_type};
 use crate::unit::Unit;
@@ -42,6 +43,7 @@ pub fn generate<'c>(unit: &Unit<'_, 'c>, id: FunctionId) {
     if let Some(lines) = &unit.lines {
         lines.describe(unit.sources, function, code);
     }
+    unit.note_style(code, function.style);
     let mut body = Body {
         unit,
         b: &unit.b,
@@ -55,7 +57,10 @@ pub fn generate<'c>(unit: &Unit<'_, 'c>, id: FunctionId) {
         unwind_target: None,
     };
     let mut parameters = unit.begin(id);
-    body.locate(function.span);
+    if let Some(lines) = &unit.lines {
+        let first = first_place(function, &function.blocks[0]);
+        lines.locate(&unit.b, unit.sources, function, first.unwrap_or(function.span));
+    }
     if function.style == Style::Segmented {
         body.stack_pointer = Some(unit.b.local(unit.b.ptr));
         body.set_top(parameters.remove(0));
@@ -65,6 +70,7 @@ pub fn generate<'c>(unit: &Unit<'_, 'c>, id: FunctionId) {
     for (at, block) in function.blocks.iter().enumerate() {
         unit.b.enter(body.blocks[at].0);
         body.objects.clear();
+        body.locate(first_place(function, block).unwrap_or_default());
         block.instructions.iter().for_each(|instruction| body.instruction(instruction));
         body.terminator(&block.terminator);
     }
@@ -90,8 +96,7 @@ impl<'c> Body<'_, 'c> {
     }
 
     fn locate(&self, span: Span) {
-        if let Some(lines) = &self.unit.lines {
-            let span = if span == Span::default() { self.function.span } else { span };
+        if let Some(lines) = self.unit.lines.as_ref().filter(|_| is_place(self.function, span)) {
             lines.locate(self.b, self.unit.sources, self.function, span);
         }
     }
@@ -226,7 +231,9 @@ impl<'c> Body<'_, 'c> {
             Op::CloseRegion => _ = unit.call("close_region", of),
             Op::SetGlobal(global) => unit.set_global(*global, of[0]),
             Op::StartUnwind => unit.set_unwinding(of),
-            Op::PushFrame { resume, owned } => self.push_frame(*resume, *owned, of),
+            Op::PushFrame { resume, owned } => {
+                self.push_frame(*resume, *owned, of, instruction.span)
+            }
             Op::PopSegment => self.pop_segment(),
             other => unreachable!("{other:?} has a result"),
         }

@@ -4,8 +4,10 @@ mod build;
 mod calls;
 mod data;
 mod debug;
+mod entries;
 mod free;
 mod function;
+mod library;
 mod link;
 mod memory;
 mod narrow;
@@ -21,6 +23,7 @@ mod target;
 mod toolchain;
 mod unit;
 
+pub use library::{Package, package};
 pub use link::link;
 pub use platform::Platform;
 pub use processors::processors;
@@ -38,6 +41,10 @@ pub struct Options {
     pub stats: bool,
     /// Whether to emit line tables.
     pub debug: bool,
+    /// For the line tables: where each top-level definition starts, and its name.
+    pub definitions: Vec<(effc_source::Span, effc_met::Name)>,
+    /// Whether to leave out `main`, and start the program at the first call of an export.
+    pub library: bool,
     /// Whether to run LLVM's verifier.
     pub verify: bool,
     pub platform: Platform,

@@ -3,8 +3,8 @@
 use crate::build::{Built, Memory, Odds, Type, Word};
 use crate::data::runtime_rep;
 use crate::function::Body;
-use crate::unit::{Behaviour, address};
-use effc_layout::{CHAR_BITS, Sequence, TAG_SHIFT};
+use crate::unit::{Behaviour, Unit, address};
+use effc_layout::{CHAR_BITS, TAG_SHIFT};
 use effc_met::{Arithmetic, Bitwise, CFunction, CType, ConId, Primitive, Relation};
 use effc_source::Span;
 use effc_ssa::{Instruction, Rep};
@@ -50,7 +50,7 @@ impl<'c> Body<'_, 'c> {
             Primitive::FloatToInt => self.intrinsic("llvm.fptosi.sat.i64.f64", b.i64, of[0]),
             Primitive::FloatToBits => b.int(of[0]).into(),
             Primitive::FloatFromBits => b.float(of[0]).into(),
-            Primitive::CharToInt => self.char_to_int(of[0]),
+            Primitive::CharToInt => unit.char_to_int(of[0]),
             Primitive::IntToChar => self.int_to_char(of[0]),
             Primitive::ArrayLength | Primitive::ByteLength => self.length(of[0]),
             Primitive::ArrayGet => self.item(ty, of, span),
@@ -94,6 +94,7 @@ impl<'c> Body<'_, 'c> {
                 self.in_place(&function.name, rep_of_items, of, call)
             }
             Primitive::C(function) => self.call_c(function, of),
+            Primitive::Entry(entry) => unit.open_entry(entry, of[0]),
         }
     }
 
@@ -161,10 +162,6 @@ impl<'c> Body<'_, 'c> {
         self.b.binary(opcode, left, right)
     }
 
-    fn char_to_int(&self, character: Word<'c>) -> Word<'c> {
-        self.b.binary(Opcode::LShr, character, self.b.word(TAG_SHIFT))
-    }
-
     fn int_to_char(&self, number: Word<'c>) -> Word<'c> {
         let b = self.b;
         b.binary(Opcode::Or, b.binary(Opcode::Shl, number, b.word(TAG_SHIFT)), b.word(CHAR_BITS))
@@ -219,7 +216,7 @@ impl<'c> Body<'_, 'c> {
             unit.runtime("flush_output", Behaviour::Cold, &[]);
         });
         let arguments: Vec<_> =
-            function.parameters.iter().zip(of).map(|(&ty, &value)| self.to_c(ty, value)).collect();
+            function.parameters.iter().zip(of).map(|(&ty, &value)| unit.to_c(ty, value)).collect();
         let parameters: Vec<_> = arguments.iter().map(|value| value.get_type().into()).collect();
         let ty = match function.result {
             CType::Void => b.context.void_type().fn_type(&parameters, false),
@@ -229,40 +226,19 @@ impl<'c> Body<'_, 'c> {
             CType::Char | CType::NarrowInt | CType::NarrowTruth => {
                 b.context.i32_type().fn_type(&parameters, false)
             }
-            CType::String | CType::Bytes => b.ptr.fn_type(&parameters, false),
+            _ => b.ptr.fn_type(&parameters, false),
         };
         let call = b.call(ty, address(unit.external(&function.symbol, ty)), &arguments);
         for (at, _) in (0..).zip(&function.parameters).filter(|(_, ty)| **ty == CType::Bool) {
             call.add_attribute(AttributeLoc::Param(at), unit.attribute("zeroext"));
         }
         let Some(result) = call.try_as_basic_value().basic() else { return unit.tag(ConId::UNIT) };
-        match function.result {
-            CType::Bool | CType::NarrowTruth => unit.boolean(b.not_zero(result)),
-            CType::NarrowInt => {
-                let wide = b.context.i64_type();
-                b.raw.build_int_s_extend(result.into_int_value(), wide, "").built().into()
-            }
-            CType::Char => unit.call("char_from_c", &[b.widen(result)]),
-            CType::String => unit.call("string_from_c", &[result]),
-            _ => result,
-        }
+        unit.read_c(function.result, result)
     }
+}
 
-    fn to_c(&self, ty: CType, value: Word<'c>) -> Word<'c> {
-        let b = self.b;
-        match ty {
-            // Elsewhere an `int` is the low half of a register, but WebAssembly checks types.
-            CType::NarrowInt if b.platform.has_narrow_addresses() => {
-                b.raw.build_int_truncate(b.int(value), b.context.i32_type(), "").built().into()
-            }
-            CType::Void | CType::Int | CType::NarrowInt => b.int(value).into(),
-            CType::Float => b.float(value).into(),
-            CType::Bool | CType::NarrowTruth => b.equal(value, self.unit.tag(ConId::TRUE)).into(),
-            CType::Char => {
-                let number = b.int(self.char_to_int(value));
-                b.raw.build_int_truncate(number, b.context.i32_type(), "").built().into()
-            }
-            CType::String | CType::Bytes => b.offset(value, size_of::<Sequence>()),
-        }
+impl<'c> Unit<'_, 'c> {
+    pub fn char_to_int(&self, character: Word<'c>) -> Word<'c> {
+        self.b.binary(Opcode::LShr, character, self.b.word(TAG_SHIFT))
     }
 }

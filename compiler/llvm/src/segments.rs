@@ -7,6 +7,7 @@ use crate::signature::{Signature, TAIL};
 use crate::unit::{Behaviour, Unit, address};
 use effc_layout::{self as layout, Header, MarkKind, SegmentKind, builtin};
 use effc_met::ConId;
+use effc_source::Span;
 use effc_ssa::{FunctionId, Mark, Segment, Style};
 use inkwell::IntPredicate::ULE;
 use inkwell::values::{InstructionOpcode::Add, IntValue};
@@ -42,9 +43,13 @@ impl<'c> Unit<'_, 'c> {
         self.b.equal(self.b.load(self.b.i64, segment, Memory::Header), self.b.word(header))
     }
 
-    /// The fields of a [`layout::Frame`].
-    fn frame(&self, code: Word<'c>, values: usize, owned: usize) -> Word<'c> {
-        self.table("", &[code, self.b.size(values + 1), self.b.size(owned)])
+    /// The fields of a [`layout::Frame`], or of a [`layout::TracedFrame`] for a call at `span`.
+    fn frame(&self, code: Word<'c>, values: usize, owned: usize, span: Option<Span>) -> Word<'c> {
+        let mut words = vec![code, self.b.size(values + 1), self.b.size(owned)];
+        if self.has_backtraces() {
+            words.push(span.and_then(|span| self.frame_line(span)).unwrap_or(self.b.null()));
+        }
+        self.table("", &words)
     }
 
     /// Ends the block by passing values to the frame that ends at `top`.
@@ -77,10 +82,11 @@ impl<'c> Unit<'_, 'c> {
     pub fn define_base_frame(&self) -> Word<'c> {
         let ty = Signature::of_words(&self.b, Style::Segmented, 1).ty;
         let code = self.define("effc.base", ty, TAIL);
+        self.note_style(code, Style::Segmented);
         let value = self.b.begin(code)[1];
         self.pop_segment(true);
         self.return_to_frame(self.get(self.current(), TOP), &[value]);
-        self.frame(address(code), 0, 0)
+        self.frame(address(code), 0, 0, None)
     }
 
     /// The frame that ends a segmented run, by returning on the native stack.
@@ -93,7 +99,7 @@ impl<'c> Unit<'_, 'c> {
             builder.build_return(Some(&code.get_params()[1])).built();
             code
         });
-        self.frame(address(code), 0, 0)
+        self.frame(address(code), 0, 0, None)
     }
 
     /// An array of [`layout::Mark`], or null.
@@ -123,6 +129,9 @@ impl<'c> Body<'_, 'c> {
     pub fn set_top(&self, top: Word<'c>) {
         if let Some(variable) = self.stack_pointer {
             self.b.store(variable, self.b.pointer(top).into(), Memory::Global);
+            if self.unit.has_backtraces() {
+                self.unit.set(self.unit.current(), TOP, top);
+            }
         }
     }
 
@@ -137,7 +146,7 @@ impl<'c> Body<'_, 'c> {
         result
     }
 
-    pub fn push_frame(&self, resume: FunctionId, owned: usize, values: &[Word<'c>]) {
+    pub fn push_frame(&self, resume: FunctionId, owned: usize, values: &[Word<'c>], span: Span) {
         let (b, unit) = (self.b, self.unit);
         let words = values.len() + 1;
         let top = self.frames();
@@ -147,7 +156,7 @@ impl<'c> Body<'_, 'c> {
             [b.pointer(unit.runtime("grow_segment", Behaviour::Cold, &[top, b.size(words)])).into()]
         };
         let [start] = b.choose(fits, Odds::AlmostAlways, || [top], grow);
-        let frame = unit.frame(unit.known(resume).1, values.len(), owned);
+        let frame = unit.frame(unit.known(resume).1, values.len(), owned, Some(span));
         for (at, &value) in values.iter().chain([&frame]).enumerate() {
             b.store(b.offset_words(start, at as isize), value, Memory::Frame);
         }
@@ -210,7 +219,12 @@ impl<'c> Body<'_, 'c> {
         b.store(start, unit.exit_frame(), Memory::Frame);
         let (signature, code) = unit.known(function);
         let arguments = [&[b.offset_words(start, 1)], arguments].concat();
-        let result = unit.results_of(signature, code, &arguments)[0];
+        let call = unit.call_with(signature, code, &arguments);
+        // A backtrace tells segmented code from direct code by its address.
+        if unit.has_backtraces() {
+            unit.keep_apart(call);
+        }
+        let result = call.try_as_basic_value().basic().expect("it returns a word");
         unit.pop_segment(self.heap.inline);
         result
     }

@@ -8,7 +8,7 @@ use crate::unit::{Unit, address};
 use effc_ssa::{Op, Style};
 
 /// LLVM's number for the calling convention of C.
-const C: u32 = 0;
+pub const C: u32 = 0;
 
 impl<'c> Unit<'_, 'c> {
     pub fn define_main(&self) {
@@ -22,6 +22,9 @@ impl<'c> Unit<'_, 'c> {
             self.define_finalise(),
             b.word(self.options.stats.into()),
         ];
+        if self.options.library {
+            return self.library().set_initializer(&self.table("effc.program", &program));
+        }
         let i32 = b.context.i32_type();
         // A C function that the program declares under this name is not this function.
         if let Some(declared) = self.module.get_function("main") {
@@ -41,9 +44,14 @@ impl<'c> Unit<'_, 'c> {
     fn define_run(&self) -> Word<'c> {
         let run = self.define("effc.run", self.b.context.void_type().fn_type(&[], false), C);
         self.b.begin(run);
+        if self.has_backtraces() {
+            self.enable_backtraces();
+        }
         let (signature, entry) = self.known(self.program.entry);
         self.call_with(signature, entry, &[]);
-        self.release_globals();
+        if !self.options.library {
+            self.release_globals();
+        }
         self.b.raw.build_return(None).built();
         address(run)
     }

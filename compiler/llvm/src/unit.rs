@@ -76,6 +76,7 @@ pub fn generate<'c>(
         })
         .collect();
     unit.define_statics();
+    unit.define_entries();
     (0..program.functions.len()).for_each(|id| function::generate(&unit, FunctionId::new(id)));
     unit.define_main();
     unit.define_free();
@@ -108,6 +109,9 @@ impl<'c> Unit<'_, 'c> {
         for (key, value) in [("probe-stack", "inline-asm")].into_iter().chain(tuning) {
             let attribute = self.b.context.create_string_attribute(key, value);
             function.add_attribute(AttributeLoc::Function, attribute);
+        }
+        if self.has_backtraces() {
+            self.make_traceable(function);
         }
         function
     }

@@ -3,6 +3,7 @@
 
 pub mod algebra;
 mod equality;
+mod foreign;
 mod primitive;
 pub mod print;
 mod program;
@@ -12,6 +13,7 @@ mod types;
 mod visit;
 
 pub use equality::Equality;
+pub use foreign::*;
 pub use primitive::*;
 pub use program::*;
 pub use substitution::Substitution;

@@ -1,6 +1,6 @@
 //! The operations that METL does not define itself.
 
-use crate::Name;
+use crate::{CEntry, Name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arithmetic {
@@ -72,6 +72,8 @@ pub enum Primitive {
     Finally,
     Runtime(RuntimeFunction),
     C(CFunction),
+    /// `closure`: the address of a C function that calls it. It first appears in System Ξ.
+    Entry(CEntry),
 }
 
 /// `extern "%name"`: the function `effc_name` of the runtime.
@@ -117,6 +119,12 @@ pub enum CType {
     String,
     /// `Bytes` is `const uint8_t *`, as a parameter only.
     Bytes,
+    /// `Array Int` is `int64_t *`, in a [`CEntry`] only.
+    Ints,
+    /// `Array Float` is `double *`, likewise.
+    Floats,
+    /// A function is a pointer to a [`CEntry`], as a parameter only.
+    Callback,
 }
 
 /// The primitives that the standard library declares as `extern "%name"`.
@@ -187,6 +195,7 @@ impl Primitive {
         match self {
             Primitive::Runtime(function) => &function.name,
             Primitive::C(function) => &function.symbol,
+            Primitive::Entry(entry) => &entry.symbol,
             other => match NAMED.iter().find(|(_, known)| known == other) {
                 Some((name, _)) => name,
                 None => other.operator().unwrap_or("float_negate"),

@@ -72,6 +72,7 @@ pub struct Program {
     pub entry: Option<GlobalId>,
     /// The tests of the main module.
     pub tests: Vec<Test>,
+    pub exports: Vec<Export>,
     /// The globals that have no signature in the source.
     pub inferred: Vec<GlobalId>,
 }

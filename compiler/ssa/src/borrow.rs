@@ -24,7 +24,7 @@ pub fn run(program: &mut Program) {
     for class in program
         .classes
         .iter_mut()
-        .filter(|class| class.style == Style::Direct && !class.is_finaliser)
+        .filter(|class| class.style == Style::Direct && !class.is_called_outside)
     {
         class.borrowed.fill(true);
     }

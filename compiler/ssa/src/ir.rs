@@ -63,8 +63,8 @@ pub struct Class {
     pub members: Vec<FunctionId>,
     /// Whether each argument is borrowed, the closure itself first.
     pub borrowed: Vec<bool>,
-    /// Whether guards call its closures, which must then own themselves.
-    pub is_finaliser: bool,
+    /// Whether guards or C call its closures, which must then own all their arguments.
+    pub is_called_outside: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -51,6 +51,8 @@ pub struct Item {
     pub kind: ItemKind,
     /// `pub`
     pub public: bool,
+    /// `export` or `export "symbol"`, as the name that C knows it by.
+    pub export: Option<Ident>,
     /// The comment lines right above the item, without their `--` or `-- |`.
     pub doc: Option<String>,
     pub span: Span,

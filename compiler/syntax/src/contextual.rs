@@ -1,21 +1,26 @@
 //! Words that are keywords only where nothing else would make sense, and names elsewhere.
 
-use crate::ast::Operator;
+use crate::ast::{Ident, Operator};
 use crate::token::{Lexeme, Token};
 
 const LESS: Token = Token::Operator(Operator::Less);
 
-/// Gives the tokens of one item their final kinds, and takes a leading `pub` off.
-pub(crate) fn resolve<'a>(text: &str, item: &'a mut [Lexeme]) -> (bool, &'a [Lexeme]) {
+/// Gives the tokens of one item their final kinds, and takes a leading `pub` and `export` off.
+pub(crate) fn resolve<'a>(
+    text: &str,
+    item: &'a mut [Lexeme],
+) -> (bool, Option<Ident>, &'a [Lexeme]) {
     let whole = Cursor { text, item, at: 0 };
     let public = whole.word() == "pub" && matches!(whole.ahead(1), Token::Lower | Token::Question);
     let item = &mut item[usize::from(public)..];
+    let (taken, export) = Cursor { text, item, at: 0 }.export().unzip();
+    let item = &mut item[taken.unwrap_or(0)..];
     for at in 0..item.len() {
         if let Some(token) = (Cursor { text, item, at }).keyword() {
             item[at].token = token;
         }
     }
-    (public, item)
+    (public, export, item)
 }
 
 /// The tokens before `at` are resolved, and the others not yet.
@@ -37,6 +42,17 @@ impl Cursor<'_> {
             }
             _ => None,
         }
+    }
+
+    /// How many tokens `export` or `export "symbol"` has before a signature, and the symbol.
+    fn export(self) -> Option<(usize, Ident)> {
+        let symbol = Cursor { at: 1, ..self };
+        let (taken, text) = match (self.word(), self.ahead(1), self.ahead(2), self.ahead(3)) {
+            ("export", Token::Lower, Token::Colon, _) => (1, symbol.word().into()),
+            ("export", Token::String(text), Token::Lower, Token::Colon) => (2, text.clone()),
+            _ => return None,
+        };
+        Some((taken, Ident { text, span: self.item[1].span }))
     }
 
     fn item_keyword(self) -> Option<Token> {

@@ -82,6 +82,7 @@ struct Progress {
 /// What every entry has.
 pub(crate) struct Heading {
     pub public: bool,
+    pub export: Option<Ident>,
     pub doc: Option<String>,
     pub span: Span,
 }
@@ -99,8 +100,8 @@ impl Gatherer {
             }
             Entry::BrokenImport => self.module.incomplete = true,
             Entry::Declaration(kind) => {
-                let Heading { public, doc, span } = heading;
-                self.module.items.push(Item { kind, public, doc, span });
+                let Heading { public, export, doc, span } = heading;
+                self.module.items.push(Item { kind, public, export, doc, span });
             }
             Entry::Part(part) => self.add_part(part, heading, open),
             Entry::BrokenPart { name, implicit, is_signature } => {
@@ -118,12 +119,13 @@ impl Gatherer {
             let value =
                 Value { name: name.clone(), implicit, signature: None, clauses: Vec::new() };
             let kind = ItemKind::Value(value);
-            items.push(Item { kind, public: false, doc: None, span: heading.span });
+            items.push(Item { kind, public: false, export: None, doc: None, span: heading.span });
             Progress { index: items.len() - 1, ..Progress::default() }
         });
         let is_last = progress.index + 1 == items.len();
         let item = &mut items[progress.index];
         item.public |= heading.public;
+        item.export = item.export.take().or(heading.export);
         item.doc = item.doc.take().or(heading.doc);
         if is_last {
             item.span = item.span.to(heading.span);

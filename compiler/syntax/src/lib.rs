@@ -34,12 +34,12 @@ pub fn parse(file: FileId, text: &str) -> (ast::Module, Vec<Diagnostic>) {
     let mut gatherer = Gatherer::default();
     for item in layout::items(text, &mut lexemes, &mut diagnostics) {
         let span = item[0].span.to(item[item.len() - 1].span);
-        let (public, item) = contextual::resolve(text, item);
+        let (public, export, item) = contextual::resolve(text, item);
         let mut builder = Builder { file, text, diagnostics: Vec::new() };
         let entry = parse_entry(&mut builder, item)
             .unwrap_or_else(|| Entry::broken(item, |span| builder.ident(span)));
         let doc = layout::doc_comment(text, &comments, span.start);
-        gatherer.add(entry, Heading { public, doc, span });
+        gatherer.add(entry, Heading { public, export, doc, span });
         diagnostics.append(&mut builder.diagnostics);
     }
     let (mut module, late) = gatherer.finish();

@@ -328,6 +328,7 @@ impl Op {
                 | Primitive::SetRef
                 | Primitive::Finally
                 | Primitive::Runtime(_)
+                | Primitive::Entry(_)
                 | Primitive::C(_) => false,
                 _ => true,
             },

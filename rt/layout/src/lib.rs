@@ -199,6 +199,15 @@ pub struct Frame {
     pub owned: usize,
 }
 
+/// What describes a frame in a program built with `-g`.
+#[repr(C)]
+#[derive(Debug)]
+pub struct TracedFrame {
+    pub frame: Frame,
+    /// The name of its function, a newline, `FILE:LINE` and a NUL. Null if it ends a segmented run.
+    pub line: *const u8,
+}
+
 #[repr(u16)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SegmentKind {

@@ -7,7 +7,7 @@ use effc_syntax::ast::Ident;
 
 /// The functions of ISO C and POSIX whose result is an `int`, so that only half of its register
 /// means anything. Any other says so as `extern "int name"`.
-const GIVING_INT: &str = include_str!("giving_int.txt");
+pub(super) const GIVING_INT: &str = include_str!("giving_int.txt");
 
 impl Elaborator<'_> {
     pub(super) fn define_extern(&mut self, global: GlobalId, symbol: &Ident, type_span: Span) {
@@ -54,17 +54,27 @@ impl Elaborator<'_> {
         let unsupported = |ty: &Type, role: &str| {
             let message = format!("a C function cannot {role} `{}`", self.show(ty));
             let hint = "it takes and gives `Int`, `Float`, `Bool`, `Char`, `String` and `1`, \
-                        and also takes `Bytes`";
+                        and also takes `Bytes` and callbacks";
             invalid(span, message, hint)
         };
         let mut parameters = Vec::new();
         while let Type::Fun(parameter, result) = rest.unmarked() {
-            let c_type = c_type(parameter).ok_or_else(|| unsupported(parameter, "take"))?;
+            let c_type = if let Type::Fun(..) = parameter.guarded() {
+                let explain = |unfit| {
+                    self.explain_unfit("invalid-extern", "a callback", parameter, unfit, span)
+                };
+                CEntry::new(name.into(), parameter, false).map_err(explain)?;
+                CType::Callback
+            } else {
+                let c_type =
+                    CType::of(parameter).filter(|it| !matches!(it, CType::Ints | CType::Floats));
+                c_type.ok_or_else(|| unsupported(parameter, "take"))?
+            };
             parameters.extend((c_type != CType::Void).then_some(c_type));
             rest = result;
         }
         let role = if matches!(rest, Type::Forall(..)) { "have the type" } else { "give" };
-        let result = c_type(rest).filter(|&result| result != CType::Bytes);
+        let result = CType::of(rest).filter(|result| !result.has_length());
         let result = result.ok_or_else(|| unsupported(rest, role))?;
         let gives_int = marked.is_some() || GIVING_INT.split_whitespace().any(|it| it == name);
         let result = match result {
@@ -80,21 +90,7 @@ impl Elaborator<'_> {
     }
 }
 
-fn is_c_identifier(text: &str) -> bool {
+pub(super) fn is_c_identifier(text: &str) -> bool {
     text.starts_with(|first: char| !first.is_ascii_digit())
         && text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
-}
-
-fn c_type(ty: &Type) -> Option<CType> {
-    let Type::Data(data, _) = ty.unmarked() else { return None };
-    Some(match *data {
-        DataId::UNIT => CType::Void,
-        DataId::INT => CType::Int,
-        DataId::FLOAT => CType::Float,
-        DataId::BOOL => CType::Bool,
-        DataId::CHAR => CType::Char,
-        DataId::STRING => CType::String,
-        DataId::BYTES => CType::Bytes,
-        _ => return None,
-    })
 }

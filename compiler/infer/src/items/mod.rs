@@ -3,6 +3,7 @@
 mod built_in;
 mod declarations;
 mod entry;
+mod exports;
 mod externs;
 mod values;
 
@@ -88,6 +89,9 @@ impl<'m> Elaborator<'m> {
     }
 
     fn finish_global(&mut self, global: GlobalId, item: &ast::Item) {
+        if let Some(symbol) = &item.export {
+            self.export(global, symbol, item.doc.clone());
+        }
         let Global { ty, in_library, .. } = &self.program[global];
         if !in_library && !matches!(ty.guarded(), Type::Fun(..) | Type::Forall(..)) {
             self.program.initialised.push(global);

@@ -20,10 +20,10 @@ impl Foreign {
 
     pub fn call(&self, values: &[Value]) -> Outcome<Value> {
         let symbol = &self.declared.symbol;
+        let arguments = self.arguments(values)?;
         let function = self.address.get_or_init(|| Function::find(symbol)).ok_or_else(|| {
             Stop::failure(format!("the interpreter cannot find `{symbol}` in libc or libm"))
         })?;
-        let arguments = self.arguments(values)?;
         // The function may write too, unless it is one of mathematics.
         if self.declared.result != CType::Float {
             output::flush()?;
@@ -43,6 +43,9 @@ impl Foreign {
             CType::String | CType::Bytes => {
                 String::from_utf8_lossy(&function.call_for_text(&arguments)).into_owned().into()
             }
+            CType::Ints | CType::Floats | CType::Callback => {
+                return Err(Stop::expected("a result"));
+            }
         })
     }
 
@@ -57,6 +60,10 @@ impl Foreign {
                 CType::Char => arguments.push_word(value.char()? as i64),
                 CType::Float => arguments.push_float(value.float()?),
                 CType::String | CType::Bytes => arguments.push_bytes(value.bytes()?),
+                CType::Ints | CType::Floats => return Err(Stop::expected("an argument")),
+                CType::Callback => {
+                    return Err(Stop::failure("the interpreter cannot pass a callback to C"));
+                }
             }
         }
         if arguments.fit() {

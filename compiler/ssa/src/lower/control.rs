@@ -59,9 +59,7 @@ impl<'a> Builder<'_, 'a> {
                 self.state(results[0], op, [Op::NewRegion, Op::CloseRegion], arguments, inner)
             }
             OpKind::Guard => {
-                let finaliser = op.arguments[0].var().expect("a finaliser is a function");
-                let class = self.unit.class(self.unit.graph.flow.target(finaliser, 0));
-                self.unit.classes[class.index()].is_finaliser = true;
+                self.unit.note_called_outside(op.arguments[0], 0);
                 self.state(results[0], op, [Op::NewGuard, Op::Drop], arguments, inner);
             }
             OpKind::Prompt(place, ref marks) => {

@@ -79,8 +79,14 @@ impl Unit<'_> {
         let (style, borrowed) = (self.style(target), vec![false; 1 + target.arity]);
         let entry = self.classes.entry(target);
         let id = ClassId::new(entry.index());
-        entry.or_insert(Class { style, members: Vec::new(), borrowed, is_finaliser: false });
+        entry.or_insert(Class { style, members: Vec::new(), borrowed, is_called_outside: false });
         id
+    }
+
+    fn note_called_outside(&mut self, closure: xi::Atom, arity: usize) {
+        let closure = closure.var().expect("it is a function");
+        let class = self.class(self.graph.flow.target(closure, arity));
+        self.classes[class.index()].is_called_outside = true;
     }
 
     fn layout(&mut self, constructor: Option<effc_met::ConId>, fields: Vec<Rep>) -> LayoutId {

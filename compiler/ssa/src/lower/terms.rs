@@ -220,6 +220,9 @@ impl<'u, 'a> Builder<'u, 'a> {
                 return self.term(rest, next);
             }
             OpKind::Primitive(ref primitive, ref instance) => {
+                if let effc_met::Primitive::Entry(entry) = primitive {
+                    self.unit.note_called_outside(op.arguments[0], entry.passed().count());
+                }
                 Op::Primitive(primitive.clone(), instance.clone())
             }
             OpKind::Get => Op::GetSlot,

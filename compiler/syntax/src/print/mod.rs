@@ -49,7 +49,8 @@ fn item(item: &Item) -> Doc {
         }
         ItemKind::Broken(names) => cat!["-- broken:", each(names, ident)],
     };
-    cat![item.public.then_some("pub "), body]
+    let export = item.export.as_ref().map(|symbol| cat!["export ", quoted(&symbol.text), " "]);
+    cat![item.public.then_some("pub "), export, body]
 }
 
 fn value(value: &Value) -> Doc {

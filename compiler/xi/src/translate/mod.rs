@@ -13,6 +13,7 @@ mod builder;
 mod capabilities;
 mod decision;
 mod definitions;
+mod entries;
 mod facts;
 mod handlers;
 mod patterns;
@@ -31,6 +32,7 @@ use patterns::Binding;
 use rustc_hash::FxHashMap;
 
 /// Translates what the entries need. With several, the executable picks one by `entry_index`.
+/// With none, it is the start of a library.
 pub fn translate(program: &met::Program, entries: &[GlobalId]) -> Program {
     let mut facts = Facts::default();
     loop {
@@ -98,11 +100,14 @@ impl<'a> Translator<'a> {
     fn program(&mut self, entries: &[GlobalId]) -> Term {
         let span = entries.first().map(|&entry| self.source[entry].span).unwrap_or_default();
         let start = self.block(|this| {
+            this.exports();
             for &global in &this.source.initialised {
                 this.global(global, span);
             }
-            if let [entry] = entries {
-                return this.run(*entry);
+            match entries {
+                [] => return Term::Return(vec![Atom::UNIT]),
+                [entry] => return this.run(*entry),
+                _ => {}
             }
             let index = this.runtime_call("entry_index", Vec::new(), Rep::Int, span);
             let arm = |(index, &entry): (usize, &GlobalId)| Arm {

@@ -4,7 +4,7 @@ use super::facts::impossible_result;
 use super::values::{Code, Known, Value};
 use super::{Translator, enter};
 use crate::*;
-use effc_met::{DataId, Definition, GlobalId, Primitive, RuntimeFunction, Type};
+use effc_met::{CEntry, DataId, Definition, GlobalId, Primitive, RuntimeFunction, Type};
 use effc_source::Span;
 use std::rc::Rc;
 
@@ -14,6 +14,8 @@ pub struct Foreign {
     instance: Vec<Rep>,
     /// For each parameter, whether it is declared as `1`, and so is not passed.
     is_unit: Vec<bool>,
+    /// For each parameter, what C is given for it if it is a callback.
+    callbacks: Vec<Option<CEntry>>,
     never_returns: bool,
     /// Where it is mentioned, which is the place that its failures name.
     span: Span,
@@ -32,8 +34,10 @@ impl Translator<'_> {
         if instance.len() < variables.len() {
             return self.foreign_instances(id, variables.len(), span);
         }
-        let mut parameters = Vec::new();
+        let (mut parameters, mut callbacks) = (Vec::new(), Vec::new());
         while let Type::Fun(parameter, rest) = result {
+            let entry = CEntry::new(global.name.clone(), parameter, false).ok();
+            callbacks.push(entry.filter(|_| matches!(primitive, Primitive::C(_))));
             parameters.push(parameter.guarded());
             result = rest.guarded();
         }
@@ -45,6 +49,7 @@ impl Translator<'_> {
                 .iter()
                 .map(|ty| matches!(ty, Type::Data(DataId::UNIT, _)))
                 .collect(),
+            callbacks,
             never_returns: impossible_result(variables, &parameters, result).is_some(),
             span,
         };
@@ -70,10 +75,15 @@ impl Translator<'_> {
     pub(super) fn call_foreign(
         &mut self,
         foreign: &Foreign,
-        arguments: Vec<Atom>,
+        mut arguments: Vec<Atom>,
         result: Rep,
     ) -> Atom {
         let Foreign { ref primitive, ref is_unit, span, .. } = *foreign;
+        for (argument, callback) in arguments.iter_mut().zip(&foreign.callbacks) {
+            if let Some(entry) = callback {
+                *argument = self.callback(entry, *argument, span);
+            }
+        }
         let passed = arguments.into_iter().zip(is_unit).filter(|(_, is_unit)| !**is_unit);
         let arguments: Vec<Atom> = passed.map(|(argument, _)| argument).collect();
         let instance = match primitive {

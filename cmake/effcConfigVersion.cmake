@@ -1,0 +1,10 @@
+# effc is asked for its version, so that these files can be installed as they are.
+include("${CMAKE_CURRENT_LIST_DIR}/effcLocate.cmake")
+execute_process(COMMAND "${EFFC_EXECUTABLE}" --version OUTPUT_VARIABLE said)
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" PACKAGE_VERSION "${said}")
+if(PACKAGE_VERSION VERSION_GREATER_EQUAL PACKAGE_FIND_VERSION)
+  set(PACKAGE_VERSION_COMPATIBLE TRUE)
+endif()
+if(PACKAGE_VERSION VERSION_EQUAL PACKAGE_FIND_VERSION)
+  set(PACKAGE_VERSION_EXACT TRUE)
+endif()
