@@ -54,7 +54,7 @@ unsafe extern "C" fn effc_bad_index(place: Place, index: i64, length: usize) -> 
 }
 
 pub unsafe fn check_index(place: Place, index: i64, length: usize) -> usize {
-    if index as usize >= length {
+    if index as u64 >= length as u64 {
         effc_bad_index(place, index, length);
     }
     index as usize
@@ -66,7 +66,7 @@ pub unsafe fn check_range(
     below: i64,
     length: usize,
 ) -> core::ops::Range<usize> {
-    if from as usize > below as usize || below as usize > length {
+    if from as u64 > below as u64 || below as u64 > length as u64 {
         let [from, below, length] = [from, below, length as i64].map(Decimal::new);
         stop(place, &[b"range ", &from, b" to ", &below, OUT_OF_RANGE, &length]);
     }
@@ -77,5 +77,5 @@ pub unsafe fn check_length(place: Place, length: i64) -> usize {
     if length < 0 {
         stop(place, &[b"length ", &Decimal::new(length), b" is negative"]);
     }
-    length as usize
+    crate::sequence::size(length)
 }

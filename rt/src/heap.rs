@@ -2,8 +2,8 @@
 //!
 //! When allocations are counted the lists stay empty, and each object is a block of `malloc`.
 
-use crate::fail;
 use crate::start::PROGRAM;
+use crate::{fail, system};
 use core::ffi::c_void;
 use core::ptr::null_mut;
 use effc_layout::{LARGEST_SMALL, WORD, Word};
@@ -13,7 +13,6 @@ const BATCH: usize = 1024;
 /// Chunks double in size between these, in bytes.
 const FIRST_CHUNK: usize = 256 << 10;
 const LARGEST_CHUNK: usize = 32 << 20;
-const HUGE_PAGE: usize = 2 << 20;
 
 #[unsafe(export_name = "effc_free_lists")]
 static mut FREE_LISTS: [*mut Word; LARGEST_SMALL + 1] = [null_mut(); LARGEST_SMALL + 1];
@@ -44,21 +43,11 @@ pub unsafe fn checked<T>(memory: *mut c_void) -> *mut T {
     memory.cast()
 }
 
-/// Maps memory that is backed only once it is touched.
-pub unsafe fn map(bytes: usize, flags: i32) -> Option<*mut u8> {
-    let flags = flags | libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
-    let memory = libc::mmap(null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0);
-    (memory != libc::MAP_FAILED).then_some(memory.cast())
-}
-
 unsafe fn new_chunk() {
     let (chunk, bytes) = [NEXT_CHUNK, FIRST_CHUNK]
         .into_iter()
-        .find_map(|bytes| Some((map(bytes, 0)?, bytes)))
+        .find_map(|bytes| Some((system::chunk(bytes)?, bytes)))
         .unwrap_or_else(|| fail::out_of_memory());
-    if bytes >= HUGE_PAGE {
-        libc::madvise(chunk.cast(), bytes, libc::MADV_HUGEPAGE);
-    }
     (UNUSED, UNUSED_WORDS) = (chunk.cast(), bytes / WORD);
     NEXT_CHUNK = (2 * bytes).min(LARGEST_CHUNK);
 }

@@ -26,6 +26,9 @@ mod segment;
 mod sequence;
 mod show;
 mod start;
+#[cfg_attr(target_os = "linux", path = "system/linux.rs")]
+#[cfg_attr(target_os = "wasi", path = "system/wasi.rs")]
+mod system;
 mod value;
 
 /// What the standard library would provide. Only the static library is built to abort on a panic.

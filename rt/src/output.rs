@@ -88,6 +88,15 @@ pub unsafe fn flush() {
     check(try_flush());
 }
 
+/// Flushes unless the time is 0, and gives it in the milliseconds that `poll` takes.
+pub unsafe fn before_waiting(nanoseconds: i64) -> c_int {
+    if nanoseconds != 0 {
+        flush();
+    }
+    u64::try_from(nanoseconds)
+        .map_or(-1, |time| c_int::try_from(time.div_ceil(1_000_000)).unwrap_or(c_int::MAX))
+}
+
 unsafe fn write(bytes: &[u8]) {
     if bytes.len() > CAPACITY - PENDING {
         flush();

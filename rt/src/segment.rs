@@ -9,7 +9,8 @@ use crate::start::{PROGRAM, STACK_SIZE};
 use crate::value::Value;
 use crate::{fail, free, region};
 use core::ptr::{null, null_mut};
-use effc_layout::{Frame, Header, Mark, MarkKind, Rep, Segment, SegmentKind, WORD, Word, builtin};
+use effc_layout::{Frame, Header, Mark, MarkKind, Rep, Segment, SegmentKind};
+use effc_layout::{PADDING, WORD, Word, builtin};
 
 /// How many words of frames fit in the segment's own allocation.
 const INLINE_WORDS: usize = 14;
@@ -32,6 +33,9 @@ const BLANK: Segment = Segment {
     subject: Value::UNIT.0,
     saved: Value::UNIT.0,
     shadowed: null_mut(),
+    _after_link: PADDING,
+    _after_top: PADDING,
+    _after_limit: PADDING,
 };
 
 /// The bottom of the stack. It never has a frame.

@@ -2,7 +2,7 @@
 
 use crate::value::Value;
 use crate::{fail, heap};
-use effc_layout::{Header, Rep, Sequence, WORD, builtin};
+use effc_layout::{Header, PADDING, Rep, Sequence, WORD, builtin};
 
 const HEAD: usize = size_of::<Sequence>() / WORD;
 
@@ -29,6 +29,16 @@ impl Item for Value {
     }
 }
 
+/// A count: 0 if the number is negative, and the most there is if it is too large.
+pub fn size(number: i64) -> usize {
+    usize::try_from(number.max(0)).unwrap_or(usize::MAX)
+}
+
+/// An offset that is past every end if the number is negative or too large.
+pub fn offset(number: u64) -> usize {
+    usize::try_from(number).unwrap_or(usize::MAX)
+}
+
 /// The size in words of a sequence with room for so many items, and the room that it really has.
 unsafe fn measure<T: Item>(capacity: usize) -> (usize, usize) {
     if capacity > isize::MAX as usize / 2 / size_of::<T>() {
@@ -42,7 +52,13 @@ impl Value {
     pub unsafe fn with_capacity<T: Item>(layout: u16, capacity: usize) -> Value {
         let (words, capacity) = measure::<T>(capacity);
         let sequence = Value::from_pointer(heap::allocate(words));
-        *sequence.head() = Sequence { header: Header::unique(0, layout), length: 0, capacity };
+        *sequence.head() = Sequence {
+            header: Header::unique(0, layout),
+            length: 0,
+            capacity,
+            _after_length: PADDING,
+            _after_capacity: PADDING,
+        };
         sequence.set_length::<T>(0);
         sequence
     }

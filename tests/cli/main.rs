@@ -11,6 +11,7 @@ mod modules;
 mod scale;
 #[path = "../support/mod.rs"]
 mod support;
+mod targets;
 mod usage;
 mod warnings;
 

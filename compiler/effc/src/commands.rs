@@ -163,6 +163,7 @@ pub fn compile(
     options: &native::Options,
     passes: &mut Passes,
 ) -> Outcome<PathBuf> {
+    checked.require_support(options.toolchain.platform)?;
     let executable = scratch::folder()?.join("program");
     native::compile(&checked.program, &checked.sources, entries, options, &executable, passes)?;
     Ok(executable)

@@ -13,6 +13,7 @@ mod machine;
 mod native;
 mod output;
 mod passes;
+mod portability;
 mod product;
 mod scratch;
 mod session;

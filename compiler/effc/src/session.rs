@@ -113,6 +113,13 @@ impl Checked {
         Err(Failure::Reported)
     }
 
+    pub fn require_support(&self, platform: effc_llvm::Platform) -> Outcome<()> {
+        let errors = crate::portability::check(&self.program, &self.sources, platform);
+        let outcome = if errors.is_empty() { Ok(()) } else { Err(Failure::Reported) };
+        Reporter::default().show(&self.sources, errors);
+        outcome
+    }
+
     pub fn source_paths(&self) -> impl Iterator<Item = &Path> {
         (0..self.sources.count()).map(|file| Path::new(self.sources.name(FileId(file))))
     }

@@ -10,7 +10,9 @@ use std::io::{self, Read, Seek};
 /// x86 processors that LLVM lists, but that cannot run 64-bit code.
 const NARROW_X86: &str = "athlon athlon-4 athlon-mp athlon-tbird athlon-xp c3 c3-2 geode i386 i486 \
     i586 i686 k6 k6-2 k6-3 lakemont prescott winchip-c6 winchip2 yonah";
-const NARROW_RISCV: [&str; 4] = ["rv32", "sifive-e", "syntacore-scr1", "generic"];
+const NARROW_RISCV: [&str; 3] = ["rv32", "sifive-e", "syntacore-scr1"];
+/// Families of RISC-V processors, which say nothing of the instructions.
+const ONLY_TUNING: [&str; 3] = ["generic", "rocket", "sifive-7-series"];
 
 /// The names that [`crate::Options::cpu`] may have. Call it at most once in a process.
 pub fn processors(platform: Platform) -> Result<Vec<String>, Error> {
@@ -30,7 +32,7 @@ fn is_wide(platform: Platform, name: &str) -> bool {
             !name.starts_with("pentium") && !NARROW_X86.split_whitespace().any(|it| it == name)
         }
         Platform::Riscv64 => {
-            name == "generic-rv64" || !NARROW_RISCV.iter().any(|it| name.contains(it))
+            !NARROW_RISCV.iter().any(|it| name.contains(it)) && !ONLY_TUNING.contains(&name)
         }
         Platform::Aarch64 | Platform::Wasi => true,
     }

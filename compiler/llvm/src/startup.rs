@@ -58,7 +58,7 @@ impl<'c> Unit<'_, 'c> {
 
     fn define_finalise(&self) -> Word<'c> {
         let b = &self.b;
-        let ty = b.context.void_type().fn_type(&[b.ptr.into()], false);
+        let ty = b.context.void_type().fn_type(&[b.i64.into()], false);
         let finalise = self.define("effc.finalise", ty, C);
         let closure = b.begin(finalise)[0];
         let blocks = self.program.functions.iter().flat_map(|function| &function.blocks);

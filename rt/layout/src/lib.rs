@@ -11,6 +11,19 @@ pub type Word = u64;
 /// The size of a word in bytes.
 pub const WORD: usize = 8;
 
+/// Fills the word after an address or a size that has only 32 bits. Alignment does the same before
+/// a field that is a word, and at the end of a structure that has one.
+pub type Padding = [u8; WORD - size_of::<usize>()];
+pub const PADDING: Padding = [0; WORD - size_of::<usize>()];
+
+// The compiler takes offsets from its own build of this crate, so they must be alike everywhere.
+const _: () = {
+    assert!(size_of::<Layout>() == 4 * WORD && size_of::<Constructor>() == 2 * WORD);
+    assert!(size_of::<Sequence>() == 3 * WORD && size_of::<Frame>() == 3 * WORD);
+    assert!(size_of::<Segment>() == 10 * WORD && size_of::<Mark>() == 3 * WORD);
+    assert!(size_of::<Program>() == 6 * WORD);
+};
+
 /// Objects of at most this many words come from free lists, one for each size. A free object
 /// holds the next one in place of its header.
 pub const LARGEST_SMALL: usize = 32;
@@ -166,8 +179,10 @@ pub mod builtin {
 pub struct Sequence {
     pub header: Header,
     pub length: usize,
+    pub _after_length: Padding,
     /// How many items there is room for, without the NUL.
     pub capacity: usize,
+    pub _after_capacity: Padding,
 }
 
 #[repr(u64)]
@@ -193,10 +208,13 @@ pub struct Constructor {
 pub struct Frame {
     /// Takes the stack pointer and the returned values.
     pub code: *const u8,
+    pub _after_code: Padding,
     /// The size of the frame, with that last word.
     pub words: usize,
+    pub _after_words: Padding,
     /// How many of its first words are references that it owns.
     pub owned: usize,
+    pub _after_owned: Padding,
 }
 
 /// What describes a frame in a program built with `-g`.
@@ -223,10 +241,13 @@ pub struct Segment {
     pub header: Header,
     /// On the stack, the segment below; in a continuation, the one above; in the pool, the next.
     pub link: *mut Segment,
+    pub _after_link: Padding,
     /// Just above the top frame. Stale while the segment is current.
     pub top: *mut Word,
+    pub _after_top: Padding,
     /// The end of the room for frames, which grow upwards.
     pub limit: *mut Word,
+    pub _after_limit: Padding,
     /// The start of that room. Its first word is the base frame.
     pub base: *mut Word,
     /// 0 unless this is a prompt that can be captured.
@@ -255,6 +276,7 @@ pub enum MarkKind {
 pub struct Mark {
     pub kind: MarkKind,
     pub effect: usize,
+    pub _after_effect: Padding,
     /// The field of the first operation, or how many handlers are hidden.
     pub amount: usize,
 }
@@ -264,11 +286,15 @@ pub struct Mark {
 #[derive(Debug)]
 pub struct Program {
     pub layouts: *const Layout,
+    pub _after_layouts: Padding,
     pub constructors: *const Constructor,
+    pub _after_constructors: Padding,
     /// The base frame of a segment, which pops it and returns to the one below.
     pub base_frame: *const Frame,
+    pub _after_base_frame: Padding,
     /// Runs the program, and releases its globals.
     pub run: Option<unsafe extern "C" fn()>,
+    pub _after_run: Padding,
     /// Calls and consumes the closure of a guard, with any unwinding set aside.
     pub finalise: Option<unsafe extern "C" fn(Word)>,
     /// 1 if allocations are counted, else 0.

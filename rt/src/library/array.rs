@@ -2,6 +2,7 @@
 
 use crate::fail::{self, Place};
 use crate::free;
+use crate::sequence::size;
 use crate::value::Value;
 use effc_layout::{Rep, STATIC_COUNT, builtin};
 
@@ -22,7 +23,7 @@ unsafe extern "C" fn effc_array_make(place: Place, rep: Rep, length: i64, elemen
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_array_with_capacity(rep: Rep, capacity: i64) -> Value {
-    Value::with_capacity::<Value>(builtin::array(rep), capacity.max(0) as usize)
+    Value::with_capacity::<Value>(builtin::array(rep), size(capacity))
 }
 
 /// Consumes the array, as do those below.
@@ -38,7 +39,7 @@ unsafe extern "C" fn effc_array_push(rep: Rep, array: Value, element: Value) -> 
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_array_take(rep: Rep, array: Value, count: i64) -> Value {
-    let count = count.max(0) as usize;
+    let count = size(count);
     let Some(dropped @ [_, ..]) = array.elements().get(count..) else { return array };
     if !array.is_unique() {
         return array.copy_prefix::<Value>(count, count);

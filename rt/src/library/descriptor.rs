@@ -1,6 +1,7 @@
 //! Open files and sockets. Each function here consumes its descriptor.
 
 use super::status::{NOTHING, Outcome, c_text, checked, record, record_bytes, record_unit, retry};
+use crate::sequence::{offset, size};
 use crate::value::Value;
 use crate::{heap, output};
 use alloc::vec::Vec;
@@ -138,7 +139,7 @@ unsafe extern "C" fn effc_file_open(path: Value, mode: i64) -> Value {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_descriptor_read(descriptor: Value, limit: i64) -> Value {
-    record_bytes(consume(descriptor, |descriptor| descriptor.read(limit.max(1) as usize)))
+    record_bytes(consume(descriptor, |descriptor| descriptor.read(size(limit).max(1))))
 }
 
 #[unsafe(no_mangle)]
@@ -147,8 +148,8 @@ unsafe extern "C" fn effc_descriptor_read_line(descriptor: Value) -> Value {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn effc_descriptor_write(descriptor: Value, bytes: Value, from: usize) -> isize {
-    let rest = bytes.bytes().get(from..).unwrap_or_default();
+unsafe extern "C" fn effc_descriptor_write(descriptor: Value, bytes: Value, from: u64) -> isize {
+    let rest = bytes.bytes().get(offset(from)..).unwrap_or_default();
     let write = |number| retry(|| libc::write(number, rest.as_ptr().cast(), rest.len()));
     record(with_number(descriptor, write)).unwrap_or(0)
 }

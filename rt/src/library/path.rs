@@ -41,7 +41,7 @@ unsafe fn read_folder(path: Value) -> Outcome<Value> {
     }
     let mut names = alloc::vec::Vec::new();
     let error = loop {
-        *libc::__errno_location() = 0;
+        *crate::system::errno_location() = 0;
         let entry = libc::readdir(folder);
         if entry.is_null() {
             break errno();

@@ -3,6 +3,7 @@
 use super::descriptor::with_number;
 use super::status::{Outcome, checked, record_unit};
 use crate::output;
+use crate::sequence::offset;
 use crate::value::Value;
 use core::ffi::c_int;
 use libc::{EPOLLERR, EPOLLHUP, EPOLLIN, EPOLLONESHOT, EPOLLOUT, epoll_event};
@@ -39,11 +40,7 @@ unsafe extern "C" fn effc_poll_watch(descriptor: Value, wanted: i64) -> Value {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_poll_wait(nanoseconds: i64) -> usize {
-    if nanoseconds != 0 {
-        output::flush();
-    }
-    let milliseconds = u64::try_from(nanoseconds)
-        .map_or(-1, |time| c_int::try_from(time.div_ceil(1_000_000)).unwrap_or(c_int::MAX));
+    let milliseconds = output::before_waiting(nanoseconds);
     let count = match poller() {
         Ok(poller) => {
             libc::epoll_wait(poller, EVENTS.as_mut_ptr(), MOST_EVENTS as c_int, milliseconds)
@@ -56,8 +53,8 @@ unsafe extern "C" fn effc_poll_wait(nanoseconds: i64) -> usize {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn effc_poll_event(index: usize) -> i64 {
-    let Some(event) = EVENTS.get(index).filter(|_| index < EVENT_COUNT) else { return -1 };
+unsafe extern "C" fn effc_poll_event(index: u64) -> i64 {
+    let Some(event) = EVENTS[..EVENT_COUNT].get(offset(index)) else { return -1 };
     let happened = |wanted: c_int| event.events as c_int & (wanted | EPOLLERR | EPOLLHUP) != 0;
     let directions = DIRECTIONS.iter().filter(|(_, wanted)| happened(*wanted));
     directions.fold(4 * event.u64 as i64, |code, (bit, _)| code + bit)

@@ -4,6 +4,7 @@ use super::status::{NOTHING, c_text, record_bytes};
 use super::text::decode;
 use crate::compare::compare;
 use crate::fail::{self, Place};
+use crate::sequence::offset;
 use crate::show::show;
 use crate::start::{self, ARGUMENTS};
 use crate::value::Value;
@@ -50,8 +51,10 @@ unsafe extern "C" fn effc_argument_count() -> usize {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn effc_argument(index: usize) -> Value {
-    decode(ARGUMENTS.get(index).map_or(b"", |&argument| CStr::from_ptr(argument).to_bytes()))
+unsafe extern "C" fn effc_argument(index: u64) -> Value {
+    decode(
+        ARGUMENTS.get(offset(index)).map_or(b"", |&argument| CStr::from_ptr(argument).to_bytes()),
+    )
 }
 
 #[unsafe(no_mangle)]
@@ -60,10 +63,11 @@ unsafe extern "C" fn effc_environment_get(name: Value) -> Value {
     record_bytes(value.map(|value| Value::from_bytes(value)))
 }
 
+#[allow(clippy::useless_conversion, reason = "a `long` has 32 bits on WASI")]
 unsafe fn nanoseconds(clock: libc::clockid_t) -> i64 {
     let mut time: libc::timespec = core::mem::zeroed();
     libc::clock_gettime(clock, &mut time);
-    time.tv_sec.wrapping_mul(1_000_000_000).wrapping_add(time.tv_nsec)
+    time.tv_sec.wrapping_mul(1_000_000_000).wrapping_add(time.tv_nsec.into())
 }
 
 #[unsafe(no_mangle)]

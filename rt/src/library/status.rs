@@ -1,6 +1,7 @@
 //! How the latest call to the system went.
 
 use super::text::decode;
+use crate::system;
 use crate::value::Value;
 use core::ffi::{CStr, c_int};
 
@@ -14,7 +15,7 @@ const WOULD_BLOCK: c_int = -2;
 static mut STATUS: c_int = 0;
 
 pub unsafe fn errno() -> c_int {
-    *libc::__errno_location()
+    *system::errno_location()
 }
 
 pub unsafe fn error_text(error: c_int) -> &'static [u8] {
@@ -41,7 +42,7 @@ pub unsafe fn record<T>(outcome: Outcome<T>) -> Option<T> {
     STATUS = match outcome {
         Ok(_) => 0,
         Err(libc::EAGAIN) => WOULD_BLOCK,
-        Err(error) => error,
+        Err(error) => system::to_linux_error(error),
     };
     outcome.ok()
 }
@@ -70,5 +71,5 @@ unsafe extern "C" fn effc_io_status() -> i64 {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_error_message(error: i64) -> Value {
-    decode(error_text(error as c_int))
+    decode(error_text(system::from_linux_error(error as c_int)))
 }

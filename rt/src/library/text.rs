@@ -2,7 +2,9 @@
 
 use crate::fail::{self, Place};
 use crate::output::Decimal;
+use crate::sequence::offset;
 use crate::show::Text;
+use crate::system;
 use crate::value::Value;
 use core::ffi::{CStr, c_char};
 use core::fmt::Write;
@@ -49,12 +51,9 @@ unsafe extern "C" fn effc_string_slice(
     below: i64,
 ) -> Value {
     let range = fail::check_range(place, from, below, string.length());
-    for offset in [range.start, range.end] {
-        if !string.text().is_char_boundary(offset) {
-            fail::stop(
-                place,
-                &[b"offset ", &Decimal::new(offset as i64), b" is inside a character"],
-            );
+    for end in [range.start, range.end] {
+        if !string.text().is_char_boundary(end) {
+            fail::stop(place, &[b"offset ", &Decimal::new(end as i64), b" is inside a character"]);
         }
     }
     Value::string(string.bytes().get_unchecked(range))
@@ -149,14 +148,15 @@ unsafe extern "C" fn effc_bytes_slice(place: Place, bytes: Value, from: i64, bel
 pub fn search(bytes: &[u8], part: &[u8], from: usize) -> Option<usize> {
     let rest = bytes.get(from..)?;
     // SAFETY: both are slices.
-    let found =
-        unsafe { libc::memmem(rest.as_ptr().cast(), rest.len(), part.as_ptr().cast(), part.len()) };
+    let found = unsafe {
+        system::memmem(rest.as_ptr().cast(), rest.len(), part.as_ptr().cast(), part.len())
+    };
     (!found.is_null()).then(|| found as usize - bytes.as_ptr() as usize)
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn effc_bytes_search(bytes: Value, part: Value, from: usize) -> i64 {
-    search(bytes.bytes(), part.bytes(), from).map_or(-1, |at| at as i64)
+unsafe extern "C" fn effc_bytes_search(bytes: Value, part: Value, from: u64) -> i64 {
+    search(bytes.bytes(), part.bytes(), offset(from)).map_or(-1, |at| at as i64)
 }
 
 #[unsafe(no_mangle)]
