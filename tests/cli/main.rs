@@ -3,15 +3,18 @@
 mod c;
 mod codes;
 mod debugging;
+mod doc;
 mod faults;
 mod fibers;
 mod format;
 mod input;
 mod modules;
+mod repl;
 mod scale;
 #[path = "../support/mod.rs"]
 mod support;
 mod targets;
+mod tutorial;
 mod usage;
 mod warnings;
 

@@ -32,6 +32,10 @@ pub enum Command {
     Test(Test),
     /// Rewrite files, or all files under folders, in the one style
     Fmt(Fmt),
+    /// Try definitions and expressions, in the reference interpreter
+    Repl(Repl),
+    /// Write HTML pages from the doc comments of modules
+    Doc(Doc),
     /// Explain the code of a diagnostic, with a wrong and a right example
     Explain {
         /// Such as `unhandled-effect` [default: list the codes]
@@ -123,6 +127,29 @@ pub struct Fmt {
     /// Change nothing, and fail if a file is not formatted
     #[arg(long)]
     pub check: bool,
+}
+
+#[derive(Args)]
+pub struct Repl {
+    /// A file to load first
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub search: Search,
+}
+
+#[derive(Args)]
+pub struct Doc {
+    /// Files and folders [default: the current folder, or nothing with --std]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Include the standard library
+    #[arg(long)]
+    pub std: bool,
+    /// The folder to write to
+    #[arg(short, long, value_name = "DIR", default_value = "doc")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub search: Search,
 }
 
 #[derive(Args)]

@@ -69,7 +69,7 @@ pub fn named_by(path: &Path) -> Vec<PathBuf> {
 }
 
 /// The folders in which modules are looked for, in order.
-pub struct Folders(Vec<PathBuf>);
+pub struct Folders(pub Vec<PathBuf>);
 
 impl Folders {
     pub fn new(main: &Path, included: &[PathBuf]) -> Outcome<Folders> {

@@ -4,6 +4,7 @@ mod about;
 mod cli;
 mod codes;
 mod commands;
+mod doc;
 mod explain;
 mod failure;
 mod files;
@@ -15,6 +16,7 @@ mod output;
 mod passes;
 mod portability;
 mod product;
+mod repl;
 mod scratch;
 mod session;
 mod testing;
@@ -43,6 +45,8 @@ fn dispatch(cli: &Cli) -> Outcome<u8> {
     match &cli.command {
         None => commands::build(&cli.build, &mut passes),
         Some(Command::Check(check)) => commands::check(check, &mut passes),
+        Some(Command::Doc(doc)) => doc::document(doc, &mut passes),
+        Some(Command::Repl(repl)) => repl::repl(repl, &mut passes),
         Some(Command::Explain { code }) => codes::explain(code.as_deref()),
         Some(Command::Fmt(fmt)) => format::format(fmt, &mut passes),
         Some(Command::Run(run)) => commands::run(run, &mut passes),

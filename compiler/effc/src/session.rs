@@ -38,7 +38,7 @@ impl Default for Reporter {
 }
 
 impl Reporter {
-    fn show(self, sources: &Sources, mut diagnostics: Vec<Diagnostic>) {
+    pub fn show(self, sources: &Sources, mut diagnostics: Vec<Diagnostic>) {
         diagnostics.retain(|diagnostic| self.warnings || diagnostic.is_error());
         let found = diagnostics.len();
         if self.style != Style::Json && found > MOST_SHOWN {

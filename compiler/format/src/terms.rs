@@ -110,7 +110,15 @@ impl<'a> Cursor<'a> {
             while tightness(self.peek()) == Some(level) {
                 match level {
                     ASSIGNMENT => parts.extend([self.spaced(), self.hang(false, Self::operators)]),
-                    PIPE => parts.extend([self.kept_line(" ", Indent::Inner), step(self)]),
+                    PIPE => {
+                        // Only a single stage may hug.
+                        let (gap, stage) = (self.kept_gap(" ", Indent::Inner), step(self));
+                        if parts.len() == 1 && tightness(self.peek()) != Some(PIPE) {
+                            parts.push(Doc::hang(gap, stage, true));
+                        } else {
+                            parts.extend([Doc::line(gap), stage]);
+                        }
+                    }
                     _ => parts.push(self.hang(false, step)),
                 }
             }

@@ -28,6 +28,7 @@ fn spaces_are_settled_and_literals_kept() {
         "f! = [0xff, 1_0] ++ g (\"\\( 1+1 )\").x\n",
     );
     becomes("f = { - - 1}\n\n\n\ndata A = | a | b", "f = { - -1 }\n\ndata A = a | b\n");
+    becomes("pub export  \"g\" f:A=h", "pub export \"g\" f : A = h\n");
     becomes("", "");
 }
 
@@ -48,6 +49,12 @@ fn a_block_is_on_one_line_or_has_a_statement_on_each() {
     becomes("f =\n   a;b", "f = a; b\n");
     becomes("f = a; let x = 1 in\n b; c", "f =\n  a;\n  let x = 1 in\n  b;\n  c\n");
     becomes("f = each (fun x -> a;\n b) xs", "f = each (fun x ->\n  a;\n  b\n) xs\n");
+}
+
+#[test]
+fn a_single_stage_hugs_and_several_have_a_line_each() {
+    becomes("f = xs |> each (fun x -> a;\n b)", "f = xs |> each (fun x ->\n  a;\n  b\n)\n");
+    becomes("f = xs |> g\n |> h", "f =\n  xs\n    |> g\n    |> h\n");
 }
 
 #[test]

@@ -20,6 +20,15 @@ pub struct Inspection {
 pub fn inspect(main: File, loader: &dyn Loader) -> Inspection {
     let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
     let (modules, complete) = modules::load(main, loader, &mut sources, &mut diagnostics);
+    inspect_loaded(sources, diagnostics, modules, complete)
+}
+
+pub(crate) fn inspect_loaded(
+    sources: Sources,
+    mut diagnostics: Vec<Diagnostic>,
+    modules: Vec<Module>,
+    complete: bool,
+) -> Inspection {
     let (program, found, index) = effc_infer::elaborate_with_index(&inputs(&modules));
     // Where a module is missing, other errors are most often its consequences.
     if complete {

@@ -1,8 +1,10 @@
 //! The front end: from source files to a checked MET program. It reads no files itself.
 
+mod dialogue;
 mod inspection;
 mod modules;
 
+pub use dialogue::{Question, converse};
 pub use inspection::{Inspection, inspect};
 pub use modules::{File, LIBRARY, Loader, Module, public_modules};
 

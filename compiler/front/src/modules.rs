@@ -51,10 +51,7 @@ pub(crate) fn load(
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> (Vec<Module>, bool) {
-    let (seen, path, modules) = Default::default();
-    let mut graph = Graph { loader, sources, diagnostics, seen, path, modules, complete: true };
-    let prelude = library_file(PRELUDE).expect("the standard library has a prelude");
-    graph.visit(PRELUDE, prelude, true);
+    let mut graph = Graph::with_prelude(loader, sources, diagnostics);
     graph.visit(MAIN, main, false);
     (graph.modules, graph.complete)
 }
@@ -68,7 +65,7 @@ fn relative_path(module: &str) -> String {
     format!("{}.me", module.replace('.', "/"))
 }
 
-struct Graph<'a> {
+pub(crate) struct Graph<'a> {
     loader: &'a dyn Loader,
     sources: &'a mut Sources,
     diagnostics: &'a mut Vec<Diagnostic>,
@@ -76,20 +73,42 @@ struct Graph<'a> {
     seen: HashSet<String>,
     /// The imports that are being followed, outermost first, each with the file it stands in.
     path: Vec<(String, Ident)>,
-    modules: Vec<Module>,
-    complete: bool,
+    pub modules: Vec<Module>,
+    pub complete: bool,
 }
 
-impl Graph<'_> {
+impl<'a> Graph<'a> {
+    pub fn with_prelude(
+        loader: &'a dyn Loader,
+        sources: &'a mut Sources,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
+        let (seen, path, modules) = Default::default();
+        let mut graph = Graph { loader, sources, diagnostics, seen, path, modules, complete: true };
+        let prelude = library_file(PRELUDE).expect("the standard library has a prelude");
+        graph.visit(PRELUDE, prelude, true);
+        graph
+    }
+
     fn visit(&mut self, name: &str, source: File, in_library: bool) {
-        if !self.seen.insert(source.name.clone()) {
-            return;
+        if self.seen.insert(source.name.clone()) {
+            self.add(name, &source, in_library, effc_syntax::parse);
         }
+    }
+
+    /// Adds a module after those that it imports.
+    pub fn add(
+        &mut self,
+        name: &str,
+        source: &File,
+        in_library: bool,
+        parse: impl FnOnce(FileId, &str) -> (ast::Module, Vec<Diagnostic>),
+    ) {
         let file = match self.sources.add_bytes(source.name.clone(), &source.bytes) {
             Ok(file) => file,
             Err(error) => return self.fail(*error),
         };
-        let (ast, errors) = effc_syntax::parse(file, self.sources.text(file));
+        let (ast, errors) = parse(file, self.sources.text(file));
         self.diagnostics.extend(errors);
         self.complete &= !ast.incomplete;
         for import in &ast.imports {

@@ -18,9 +18,13 @@ use effc_source::{Diagnostic, FileId};
 use effc_syntax::ast;
 use rustc_hash::FxHashMap;
 
+/// What an input of the REPL has in place of `main`, which it may want to call.
+pub const INPUT_ENTRY: &str = "the input";
+
 /// A parsed module.
 pub struct ModuleInput<'m> {
-    /// With its dots: `Text.Json`.
+    /// With its dots: `Text.Json`. A module without a name is an input of the REPL: it starts with
+    /// the names of the input before it, and may define them anew.
     pub name: String,
     pub ast: &'m ast::Module,
     pub file: FileId,

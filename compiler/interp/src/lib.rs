@@ -9,12 +9,15 @@ mod builtins;
 mod code;
 mod compile;
 mod machine;
+mod memory;
 mod order;
 mod output;
 mod show;
 mod stack;
 mod stop;
 mod value;
+
+pub use memory::Memory;
 
 use effc_met::{GlobalId, Program};
 use effc_source::Sources;

@@ -12,7 +12,7 @@ use effc_met::{ConId, GlobalId, OpId, Relation};
 use std::rc::Rc;
 
 #[derive(Clone)]
-enum Global {
+pub enum Global {
     Unknown,
     BeingComputed,
     Known(Value),
@@ -43,6 +43,28 @@ pub fn run<'a>(code: &'a Code, start: usize, world: World<'a>, bound: usize) -> 
         machine.run_frame(frame)?;
     }
     Err(Stop::past_bound())
+}
+
+/// Runs the first start with the values of some globals known, and leaves those that it computes.
+/// `poll` sees the depth of the stack before each step, and may stop the run.
+pub fn run_on<'a>(
+    code: &'a Code,
+    world: World<'a>,
+    known: &mut Vec<Global>,
+    labels: &mut Label,
+    poll: impl Fn(usize) -> Outcome<()>,
+) -> Outcome<()> {
+    known.resize(world.program.globals.len(), Global::Unknown);
+    let (globals, stack, operands) = (std::mem::take(known), Stack::default(), Vec::new());
+    let (bound, last_label) = (usize::MAX, *labels);
+    let mut machine = Machine { code, world, stack, globals, last_label, operands, bound };
+    machine.enter(code.starts[0]);
+    let mut outcome = Ok(());
+    while let (Ok(()), Some(&frame)) = (&outcome, machine.stack.top().frames.last()) {
+        outcome = poll(machine.stack.top().frames.len()).and_then(|()| machine.run_frame(frame));
+    }
+    (*known, *labels) = (machine.globals, machine.last_label);
+    outcome
 }
 
 impl Machine<'_> {

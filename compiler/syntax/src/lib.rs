@@ -49,6 +49,22 @@ pub fn parse(file: FileId, text: &str) -> (ast::Module, Vec<Diagnostic>) {
     (module, diagnostics)
 }
 
+/// Parses a text that is one expression, whatever its indentation.
+pub fn parse_expression(file: FileId, text: &str) -> (Option<ast::Expr>, Vec<Diagnostic>) {
+    let lexer::Lexed { lexemes, mut diagnostics, .. } = lexer::lex(file, text);
+    // The grammar starts at an item, so the expression is given a head that takes no room.
+    let head = [Token::Lower, Token::Equals];
+    let head = head.map(|token| Lexeme { token, span: Span { file, start: 0, end: 0 } });
+    let mut item: Vec<_> = head.into_iter().chain(lexemes).collect();
+    let mut builder = Builder { file, text, diagnostics: Vec::new() };
+    let entry = parse_entry(&mut builder, contextual::resolve(text, &mut item).2);
+    diagnostics.append(&mut builder.diagnostics);
+    match entry {
+        Some(Entry::Part(part)) => (part.clause.map(|(_, _, body)| body), diagnostics),
+        _ => (None, diagnostics),
+    }
+}
+
 /// The tokens of each top-level item as the parser sees them, and the comments of the file.
 pub fn tokens_by_item(file: FileId, text: &str) -> (Vec<Vec<Lexeme>>, Vec<Span>) {
     let lexer::Lexed { mut lexemes, comments, mut diagnostics, .. } = lexer::lex(file, text);

@@ -141,7 +141,8 @@ impl<'p> Checker<'p> {
 
     /// Whether the global is `main` or a test, which nothing calls under a handler.
     fn is_outermost(&self) -> bool {
-        &*self.global.name == "main" || self.program.tests.iter().any(|test| test.global == self.id)
+        matches!(&*self.global.name, "main" | "the input")
+            || self.program.tests.iter().any(|test| test.global == self.id)
     }
 
     /// The type with one more label in its outermost modality.

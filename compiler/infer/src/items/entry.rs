@@ -39,7 +39,8 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn define_entry(&mut self) {
-        let Some(main) = self.names.current().global("main") else { return };
+        let module = self.names.current();
+        let Some(main) = module.global(module.entry_name()) else { return };
         self.names.mark_used(Entity::Global(main));
         let span = self.program[main].span;
         let entry = self.define_action("%entry".into(), span, |this| this.run_main(main, span));

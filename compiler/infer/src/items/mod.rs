@@ -57,6 +57,9 @@ impl<'m> Elaborator<'m> {
         let ty = signature.map_or(Type::Error, |signature| self.lower_signature(signature));
         self.report_overflow(name.span);
         let global = self.new_global(self.qualified(name), ty, name.span);
+        if let Some(earlier) = self.names.current().global(&name.text) {
+            self.names.current_mut().implicits.retain(|&(implicit, _)| implicit != earlier);
+        }
         self.define(Sort::Value, name, Entity::Global(global), item.public);
         match &item.kind {
             ItemKind::Extern { symbol, ty, .. } => self.define_extern(global, symbol, ty.span),
@@ -75,7 +78,7 @@ impl<'m> Elaborator<'m> {
 
     fn qualified(&self, name: &Ident) -> Name {
         let module = self.names.current();
-        if module.is_main || self.names.position() == 0 {
+        if module.is_main || module.name.is_empty() || self.names.position() == 0 {
             return name.text.clone();
         }
         format!("{}.{}", module.name, name.text).into()

@@ -213,7 +213,8 @@ impl Elaborator<'_> {
         if tail.is_none() {
             self.close_row(&member.effects);
         }
-        if self.names.current().is_main && &*self.program[member.global].name == "main" {
+        let module = self.names.current();
+        if module.is_main && &*self.program[member.global].name == module.entry_name() {
             // What `main` leaves unhandled is best reported where it is performed.
             labels.retain(|label| label.effect == EffectId::IO);
         }

@@ -9,11 +9,13 @@ impl Elaborator<'_> {
         self.names.imports.clear();
         self.names.imported.clear();
         input.ast.imports.iter().for_each(|import| self.import(import, input.in_library));
+        let is_input = input.name.is_empty();
+        let earlier = self.names.modules.iter().rfind(|it| is_input && it.name.is_empty());
         self.names.modules.push(Module {
             name: input.name.as_str().into(),
             in_library: input.in_library,
             is_main,
-            ..Module::default()
+            ..earlier.cloned().unwrap_or_default()
         });
     }
 

@@ -75,7 +75,7 @@ struct Import {
     idle: Vec<Ident>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Module {
     pub name: Name,
     pub in_library: bool,
@@ -133,6 +133,10 @@ impl Names {
 }
 
 impl Module {
+    pub(crate) fn entry_name(&self) -> &'static str {
+        if self.name.is_empty() { crate::INPUT_ENTRY } else { "main" }
+    }
+
     pub(crate) fn global(&self, name: &str) -> Option<GlobalId> {
         match self.own.get(&(Sort::Value, name.into()))?.first()?.entity {
             Entity::Global(global) => Some(global),
@@ -146,6 +150,8 @@ impl Elaborator<'_> {
     pub(crate) fn define(&mut self, sort: Sort, name: &Ident, entity: Entity, public: bool) {
         self.index_declaration(sort, name, entity);
         let entries = self.names.current_mut().own.entry((sort, name.text.clone())).or_default();
+        // What an earlier input of the REPL has defined gives way.
+        entries.retain(|entry| entry.span.file == name.span.file);
         let entry = Entry { entity, public, span: name.span, import: None };
         match entries.first().copied() {
             Some(_) if entity == Entity::Broken => {}

@@ -33,9 +33,15 @@ struct Recursive {
 }
 
 pub fn program(program: &Program, entries: &[GlobalId]) -> Code {
+    program_with_room(program, entries, program.globals.len())
+}
+
+/// The first `room` functions are left to the globals, so that the numbers of the others do not
+/// depend on how many globals follow them.
+pub fn program_with_room(program: &Program, entries: &[GlobalId], room: usize) -> Code {
     let mut compiler = Compiler {
         program,
-        functions: program.globals.iter().map(|_| Function::default()).collect(),
+        functions: (0..room).map(|_| Function::default()).collect(),
         recursive: FxHashMap::default(),
         shared_variables: FxHashSet::default(),
     };
