@@ -102,6 +102,7 @@ unsafe fn take(kind: u16, label: Word, marks: *const Mark, subject: Value) -> *m
     segment
 }
 
+#[inline(always)]
 unsafe fn recycle(segment: *mut Segment) {
     let kept = if heap::is_counting() { INLINE_WORDS } else { KEPT_WORDS };
     if capacity(segment) > kept {
@@ -257,6 +258,16 @@ unsafe extern "C" fn effc_capture(label: Word) -> *mut Segment {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_capture_shallow(label: Word) -> *mut Segment {
+    // Usually an earlier shallow continuation was resumed, in tail position, right under the prompt.
+    let (top, below) = (CURRENT, (*CURRENT).link);
+    if is_erased(top) && (*below).label == label && frame_words(below) == 0 {
+        COUNTS.captures += 1;
+        (CURRENT, (*top).link) = ((*below).link, null_mut());
+        let operations = Value((*below).subject);
+        recycle(below);
+        operations.drop();
+        return top;
+    }
     let prompt = capture(label);
     let operations = Value(core::mem::replace(&mut (*prompt).subject, Value::UNIT.0));
     ((*prompt).label, (*prompt).marks) = (0, null());
@@ -269,6 +280,11 @@ unsafe extern "C" fn effc_capture_shallow(label: Word) -> *mut Segment {
     }
     operations.drop();
     if is_needed { prompt } else { above }
+}
+
+/// Whether nothing can find the segment any more.
+unsafe fn is_erased(segment: *mut Segment) -> bool {
+    (*segment).header.constructor == PROMPT && (*segment).label == 0 && (*segment).marks.is_null()
 }
 
 /// Without its base frame.
@@ -288,10 +304,7 @@ unsafe fn append_frames(to: *mut Segment, from: *mut Segment) {
 /// resumption that is wrapped again and again then has a logarithmic number of segments.
 unsafe fn absorb(segment: *mut Segment) {
     for above in chain((*segment).link) {
-        let is_erased = (*above).header.constructor == PROMPT
-            && (*above).label == 0
-            && (*above).marks.is_null();
-        if !is_erased || frame_words(above) > 2 * frame_words(segment) {
+        if !is_erased(above) || frame_words(above) > 2 * frame_words(segment) {
             break;
         }
         append_frames(segment, above);

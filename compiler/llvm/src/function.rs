@@ -4,6 +4,7 @@ use crate::build::{Build, Built, Memory, Odds, Type, Word};
 use crate::debug::{first_place, is_place};
 use crate::memory::Heap;
 use crate::signature::{Signature, machine_type};
+use crate::sizes::{INLINE_LIMIT, OPTIMISE_LIMIT, size};
 use crate::unit::Unit;
 use effc_layout::{char_tag, constructor_tag};
 use effc_source::Span;
@@ -11,11 +12,6 @@ use effc_ssa::*;
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::PhiValue;
 use rustc_hash::FxHashSet;
-
-/// Past this many instructions a function calls the runtime to count and allocate, and past the
-/// second limit it is not optimised: several of LLVM's passes are quadratic.
-const INLINE_LIMIT: usize = 2_000;
-const OPTIMISE_LIMIT: usize = 10_000;
 
 pub struct Body<'u, 'c> {
     pub unit: &'u Unit<'u, 'c>,
@@ -36,7 +32,7 @@ pub struct Body<'u, 'c> {
 pub fn generate<'c>(unit: &Unit<'_, 'c>, id: FunctionId) {
     let function = &unit.program.functions[id.index()];
     let code = unit.functions[id.index()];
-    let size: usize = function.blocks.iter().map(|block| block.instructions.len() + 1).sum();
+    let size = size(function);
     if size > OPTIMISE_LIMIT {
         unit.mark(code, &["noinline", "optnone"]);
     }
@@ -169,6 +165,7 @@ impl<'c> Body<'_, 'c> {
             }
             Op::Allocate(layout) => Some(heap.construct(*layout, None, of)),
             Op::AllocateInFrame(layout) => Some(heap.construct_in_frame(*layout, of)),
+            Op::SetRecord(layout) => Some(self.set_record(*layout, of, instruction.span)),
             Op::Reuse(layout) => Some(heap.construct(*layout, Some(of[0]), &of[1..])),
             Op::Release { layout, kept } => {
                 heap.release(*layout, kept, of[0], !instruction.results.is_empty())

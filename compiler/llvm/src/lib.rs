@@ -17,6 +17,7 @@ mod processors;
 mod segments;
 mod sequences;
 mod signature;
+mod sizes;
 mod startup;
 mod state;
 mod target;

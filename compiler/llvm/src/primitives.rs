@@ -78,6 +78,9 @@ impl<'c> Body<'_, 'c> {
             Primitive::Finally => {
                 unreachable!("`finally` becomes a guard before code is generated")
             }
+            Primitive::Runtime(function) if &*function.name == "array_vacate" => {
+                self.vacate(of, reps[0], span)
+            }
             // Equal hashes are needed only within one type, so this need not match the runtime's.
             Primitive::Runtime(function) if &*function.name == "hash" && reps == [Rep::Int] => {
                 let fold =

@@ -4,8 +4,9 @@ use crate::build::{Built, Memory, Odds, Type, Word};
 use crate::function::Body;
 use crate::unit::Behaviour;
 use effc_layout::Sequence;
+use effc_met::ConId;
 use effc_source::Span;
-use effc_ssa::Rep;
+use effc_ssa::{LayoutId, Rep};
 use inkwell::IntPredicate::ULT;
 use inkwell::values::InstructionOpcode::Add;
 use std::mem::offset_of;
@@ -45,14 +46,40 @@ impl<'c> Body<'_, 'c> {
         self.b.load(ty, self.item_address(ty, of[0], of[1]), Memory::Element)
     }
 
-    pub fn array_set(&self, of: &[Word<'c>], rep: Rep, span: Span) -> Word<'c> {
+    /// A copy of the array if it is shared, and the address of the element there.
+    fn writable(&self, of: &[Word<'c>], span: Span) -> [Word<'c>; 2] {
         let b = self.b;
         let (array, index) = (b.pointer(of[0]).into(), of[1]);
         self.check_index(array, index, span);
         let copy =
             || [b.pointer(self.unit.runtime("unshare_array", Behaviour::Cold, &[array])).into()];
         let [array] = b.choose(self.heap.is_unique(array), Odds::AlmostAlways, || [array], copy);
-        self.heap.replace(self.item_address(b.i64, array, index), of[2], rep, Memory::Element);
+        [array, self.item_address(b.i64, array, index)]
+    }
+
+    pub fn array_set(&self, of: &[Word<'c>], rep: Rep, span: Span) -> Word<'c> {
+        let [array, element] = self.writable(of, span);
+        self.heap.replace(element, of[2], rep, Memory::Element);
+        array
+    }
+
+    /// Lets go of an element, if it is a reference.
+    pub fn vacate(&self, of: &[Word<'c>], rep: Rep, span: Span) -> Word<'c> {
+        let emptied = || self.array_set(&[of[0], of[1], self.unit.tag(ConId::UNIT)], rep, span);
+        if rep == Rep::Ref { emptied() } else { of[0] }
+    }
+
+    /// The old element is a tag if it has been vacated.
+    pub fn set_record(&self, layout: LayoutId, of: &[Word<'c>], span: Span) -> Word<'c> {
+        let (b, heap) = (self.b, self.heap);
+        let [array, element] = self.writable(of, span);
+        let old = b.load(b.ptr, element, Memory::Element);
+        let replace = || {
+            heap.replace(element, heap.construct(layout, None, &of[2..]), Rep::Ref, Memory::Element)
+        };
+        let overwrite =
+            || b.either(heap.is_unique(old), Odds::Usually, || heap.fill(old, &of[2..]), replace);
+        b.either(heap.is_object(old), Odds::Usually, overwrite, replace);
         array
     }
 

@@ -75,6 +75,9 @@ pub fn generate<'c>(
             unit.define(&format!("me.{}", function.name), signature.ty, signature.convention)
         })
         .collect();
+    let apart =
+        unit.functions.iter().zip(crate::sizes::stay_apart(program)).filter(|(_, apart)| *apart);
+    apart.for_each(|(&function, _)| unit.mark(function, &["noinline"]));
     unit.define_statics();
     unit.define_entries();
     (0..program.functions.len()).for_each(|id| function::generate(&unit, FunctionId::new(id)));

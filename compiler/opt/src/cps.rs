@@ -65,9 +65,7 @@ impl Plan {
         if graph.marked.contains(&label) {
             return Err(Obstacle::Dynamic);
         }
-        let uses = [&graph.shifts, &graph.exits].into_iter().filter_map(|uses| uses.get(&label));
-        let reach =
-            graph.reach(&uses.flatten().copied().collect::<Vec<_>>(), Node::PromptBody(label));
+        let reach = graph.reach_of_label(label);
         if !reach.is_innermost {
             return Err(Obstacle::Reentrant);
         }
@@ -169,12 +167,12 @@ impl Converter<'_> {
         next: Option<Continuation>,
     ) -> Term {
         let label = match op.kind {
-            OpKind::Label(_) => Some(results[0]),
+            OpKind::Label { .. } => Some(results[0]),
             OpKind::Prompt(..) | OpKind::Shift { .. } => op.arguments[0].var(),
             _ => self.flow.of_call(&op).and_then(|target| self.plan.targets.get(&target).copied()),
         };
         match (&op.kind, label.filter(|label| self.plan.labels.contains(label)), next) {
-            (OpKind::Label(exits), Some(label), _) => {
+            (OpKind::Label { exits, .. }, Some(label), _) => {
                 self.label(label, *exits, rest, op.span, next)
             }
             (OpKind::Prompt(..), Some(label), _) => {

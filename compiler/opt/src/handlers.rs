@@ -11,12 +11,17 @@ use effc_xi::*;
 use rustc_hash::FxHashSet;
 
 pub fn run(program: &mut Program, context: &mut Context) {
-    let mut has_guards = false;
-    program.body.visit(&mut |term| {
-        has_guards |= matches!(term, Term::Let(_, op, _) if op.kind == OpKind::Guard);
+    let (mut has_guards, mut masked) = (false, FxHashSet::default());
+    program.body.visit(&mut |term| match term {
+        Term::Let(_, Op { kind: OpKind::Guard, .. }, _) => has_guards = true,
+        Term::Let(_, Op { kind: OpKind::Prompt(_, marks), .. }, _) => {
+            masked.extend(marks.iter().map(|&(effect, _)| effect));
+        }
+        _ => {}
     });
     let (quiet, report) = (Quiet::new(program), &mut context.report);
-    Lowering { quiet, has_guards, tables: &mut program.tables, report }.term(&mut program.body);
+    Lowering { quiet, has_guards, masked, tables: &mut program.tables, report }
+        .term(&mut program.body);
 }
 
 /// The body of a prompt that nothing reaches, followed by its return clause.
@@ -33,6 +38,8 @@ struct Lowering<'a> {
     report: &'a mut Report,
     quiet: Quiet,
     has_guards: bool,
+    /// The dynamic effects that are masked anywhere.
+    masked: FxHashSet<usize>,
 }
 
 /// The prompt under construction.
@@ -66,6 +73,9 @@ impl Lowering<'_> {
         // A shallow resumption holds neither the marks nor the return clause, so it has a prompt
         // of its own.
         let inner_label = handler.shallow.then(|| self.label());
+        // Only a lookup reaches a shallow handler, and only a mask makes that skip one.
+        let is_shared = handler.shallow
+            && !handler.marks.iter().any(|(effect, _)| self.masked.contains(effect));
         let names = std::mem::take(&mut op.blocks[0].parameters);
         let clauses = op.blocks.split_off(2).into_iter().zip(&handler.clauses);
         let operation =
@@ -115,7 +125,11 @@ impl Lowering<'_> {
         term = Term::Def(Group { recursive: false, functions }, Box::new(term));
         let labels = inner_label.map(|label| (label, 0)).into_iter().chain([(prompt.label, exits)]);
         labels.fold(term, |term, (label, exits)| {
-            Term::bind(vec![label], Op::new(OpKind::Label(exits), Vec::new(), span), term)
+            Term::bind(
+                vec![label],
+                Op::new(OpKind::Label { exits, is_shared }, Vec::new(), span),
+                term,
+            )
         })
     }
 

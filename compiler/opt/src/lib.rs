@@ -29,6 +29,7 @@ mod specialise;
 mod take;
 mod unbox;
 mod uncurry;
+mod unroll;
 
 pub use pipeline::{Level, Optimiser, Options, Stopwatch, optional_passes};
 pub use report::{ClauseReport, Report, Strategy};

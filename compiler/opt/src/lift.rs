@@ -61,7 +61,7 @@ impl<'a> Lifter<'a> {
             Term::Def(group, _) => {
                 functions.extend(group.functions.iter().map(|f| (f.name, (f, group))))
             }
-            Term::Let(results, Op { kind: OpKind::Label(_), .. }, _) => labels.extend(results),
+            Term::Let(results, Op { kind: OpKind::Label { .. }, .. }, _) => labels.extend(results),
             _ => {}
         });
         let (mut top_level, mut holds_function) = (FxHashSet::default(), false);

@@ -54,6 +54,7 @@ passes! {
     TAKE = "take" take,
     UNBOX = "unbox" unbox,
     UNCURRY = "uncurry" uncurry,
+    UNROLL = "unroll" unroll,
 }
 
 const OPTIONAL: &[Pass] = &[
@@ -73,6 +74,7 @@ const OPTIONAL: &[Pass] = &[
     TAKE,
     UNBOX,
     UNCURRY,
+    UNROLL,
 ];
 
 /// Brings each function together with the blocks that it is given. Each of these makes work for
@@ -146,6 +148,7 @@ impl<'a> Optimiser<'a> {
             self.once_and_tidy(&[DEFUNCTIONALISE]);
             // Several results rule out the passes above, which expect one.
             self.exhaust(&[UNBOX]);
+            self.once(&[UNROLL, SIMPLIFY]);
         }
         self.once(&[SEPARATE, PRUNE, SEGMENTS, SEPARATE, PRUNE]);
     }

@@ -50,7 +50,7 @@ pub fn prune(term: &mut Term, tables: &Tables, marks: &mut Marks) {
             prune(rest, tables, marks);
             let used = results.iter().filter(|&&result| marks.take(result)).count();
             let only_reads =
-                matches!(op.kind, OpKind::Get | OpKind::Label(_) | OpKind::Lookup { .. });
+                matches!(op.kind, OpKind::Get | OpKind::Label { .. } | OpKind::Lookup { .. });
             if used == 0 && (only_reads || op.is_pure(tables)) {
                 *term = std::mem::take(rest);
                 return;

@@ -142,9 +142,10 @@ fn demands(
         for (position, &argument) in
             arguments.iter().enumerate().filter(|&(at, _)| program.consumes(op, at))
         {
-            let updates =
-                matches!(op, Op::Primitive(Primitive::ArraySet | Primitive::Runtime(_), _))
-                    && position == 0;
+            let updates = matches!(
+                op,
+                Op::Primitive(Primitive::ArraySet | Primitive::Runtime(_), _) | Op::SetRecord(_)
+            ) && position == 0;
             pending.push((
                 argument,
                 if updates || matches!(op, Op::Call(_)) { Demand::Unique } else { Demand::Kept },

@@ -146,6 +146,8 @@ pub enum Op {
     Hold,
     /// `object = token, fields`: as `Allocate`, in the token's memory if it holds any.
     Reuse(LayoutId),
+    /// `array = array, index, fields`: an `ArraySet` of a new record that holds no reference.
+    SetRecord(LayoutId),
     /// `fields = object`: all its fields, borrowed from it.
     Unpack(LayoutId),
     /// Calls a direct function.

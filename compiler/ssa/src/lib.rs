@@ -8,6 +8,7 @@ mod frame_closures;
 mod ir;
 mod liveness;
 mod lower;
+mod overwrite;
 mod ownership;
 mod print;
 mod reuse;
@@ -27,7 +28,7 @@ pub struct Options<'a> {
 }
 
 /// The passes that may be switched off.
-pub const OPTIONAL_PASSES: [&str; 4] = ["sink", "borrow", "frame-closures", "reuse"];
+pub const OPTIONAL_PASSES: [&str; 5] = ["sink", "overwrite", "borrow", "frame-closures", "reuse"];
 
 /// Lowers an optimised program. `stopwatch` runs each pass under its name.
 pub fn build(
@@ -41,9 +42,10 @@ pub fn build(
         State { program: lowered.expect("the stopwatch runs its work"), counted: Vec::new() };
     // Dead and cold allocations go first, so that they hold nothing. Counting needs to know what
     // is borrowed, and splitting needs to know which values a frame owns.
-    let passes: [(&str, Pass); 7] = [
+    let passes: [(&str, Pass); 8] = [
         ("dead-values", |state| state.program.functions.iter_mut().for_each(dead::run)),
         ("sink", |state| state.program.functions.iter_mut().for_each(sink::run)),
+        ("overwrite", |state| overwrite::run(&mut state.program)),
         ("borrow", |state| borrow::run(&mut state.program)),
         ("frame-closures", |state| frame_closures::run(&mut state.program)),
         ("count", |state| state.counted = count::run(&mut state.program)),

@@ -285,7 +285,7 @@ impl<'a> Solver<'a> {
                 let node = self.shared(Shared::Global(index));
                 values().for_each(|value| self.meet(value, node));
             }
-            OpKind::Label(_) | OpKind::BeginGlobal(_) => {}
+            OpKind::Label { .. } | OpKind::BeginGlobal(_) => {}
             OpKind::Handle(_) => unreachable!("flow analysis needs lowered handlers"),
         }
     }

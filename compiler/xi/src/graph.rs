@@ -166,6 +166,12 @@ impl CallGraph {
         Reach { nodes, is_innermost: true }
     }
 
+    /// What lies between a prompt and its shifts and exits.
+    pub fn reach_of_label(&self, label: Var) -> Reach {
+        let uses = [&self.shifts, &self.exits].into_iter().filter_map(|uses| uses.get(&label));
+        self.reach(&uses.flatten().copied().collect::<Vec<_>>(), Node::PromptBody(label))
+    }
+
     pub fn needs_segment(&self, prompt: Var) -> bool {
         self.shifts.contains_key(&prompt) || self.marked.contains(&prompt)
     }

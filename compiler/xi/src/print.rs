@@ -224,7 +224,7 @@ impl Printer<'_> {
             OpKind::Set => "@set".into(),
             OpKind::Fill => "@fill".into(),
             OpKind::Field(position) => format!("@field[{position}]"),
-            OpKind::Label(_) => "@label".into(),
+            OpKind::Label { .. } => "@label".into(),
             OpKind::Prompt(place, marks) => format!("{}prompt{}", on(place), self.marks(marks)),
             OpKind::Shift { shallow: false } => "shift".into(),
             OpKind::Shift { shallow: true } => "shallow shift".into(),

@@ -51,13 +51,3 @@ unsafe extern "C" fn effc_array_take(rep: Rep, array: Value, count: i64) -> Valu
     }
     array
 }
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn effc_array_vacate(rep: Rep, array: Value, index: usize) -> Value {
-    if rep != Rep::Ref {
-        return array;
-    }
-    let array = array.writable::<Value>(0);
-    array.data::<Value>().add(index).replace(Value::UNIT).drop();
-    array
-}

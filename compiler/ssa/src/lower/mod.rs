@@ -26,6 +26,7 @@ pub fn lower(source: xi::Program) -> Program {
         graph,
         constants: VarMap::default(),
         definitions: VarMap::default(),
+        lowest_label: 0,
         pending: Vec::new(),
         classes: IndexMap::new(),
         layouts: IndexSet::new(),
@@ -56,9 +57,11 @@ struct Unit<'a> {
     unwinding: FxHashSet<Node>,
     escaping: FxHashSet<Var>,
     free: FreeVars,
-    /// The variables that are static objects, which nothing needs to capture.
+    /// The variables that are static objects or shared labels, which nothing needs to capture.
     constants: VarMap<Option<Operand>>,
     definitions: VarMap<Option<Definition>>,
+    /// A label that all runs of its prompt share is a negative constant.
+    lowest_label: i64,
     /// The functions after the entry, in the order of their numbers.
     pending: Vec<&'a xi::Function>,
     classes: IndexMap<Target, Class>,
