@@ -1,9 +1,11 @@
 //! The command line as a user meets it.
 
+mod benchmarks;
 mod c;
 mod codes;
 mod debugging;
 mod doc;
+mod explain_handlers;
 mod faults;
 mod fibers;
 mod format;
