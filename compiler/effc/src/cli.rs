@@ -41,6 +41,8 @@ pub enum Command {
         /// Such as `unhandled-effect` [default: list the codes]
         code: Option<String>,
     },
+    /// Serve an editor by the Language Server Protocol, on the standard streams
+    Lsp(Search),
 }
 
 #[derive(Args)]

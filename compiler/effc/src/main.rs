@@ -10,6 +10,7 @@ mod failure;
 mod files;
 mod format;
 mod header;
+mod lsp;
 mod machine;
 mod native;
 mod output;
@@ -51,6 +52,7 @@ fn dispatch(cli: &Cli) -> Outcome<u8> {
         Some(Command::Fmt(fmt)) => format::format(fmt, &mut passes),
         Some(Command::Run(run)) => commands::run(run, &mut passes),
         Some(Command::Test(test)) => testing::test(test, &mut passes),
+        Some(Command::Lsp(search)) => lsp::serve(search),
     }
 }
 

@@ -72,7 +72,8 @@ impl Checker<'_> {
         let message = format!("this pattern misses the case `{}`", self.written(&missed));
         let error = Diagnostic::error("missing-case", pattern.span, message)
             .here(format!("the pattern of {owner} must match every value"))
-            .hint("bind a variable here, and take it apart with `case`");
+            .hint("bind a variable here, and take it apart with `case`")
+            .repair(Repair::Case(pattern.span, missed[0].written(self.program, true)));
         self.diagnostics.push(error);
     }
 
