@@ -237,7 +237,7 @@ impl<'c> Build<'c> {
             Some(first) => builder.position_before(&first),
             None => builder.position_at_end(entry),
         }
-        builder.build_alloca(if self.is_narrow(ty) { self.i64 } else { ty }, "").built().into()
+        builder.build_alloca(self.whole_type(ty), "").built().into()
     }
 
     /// Calls `code`, with the arguments converted to the types of its parameters. Any further

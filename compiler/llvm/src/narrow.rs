@@ -19,8 +19,13 @@ const EXPORTS: &[(&str, &[Width], Option<Width>)] =
     include!(concat!(env!("OUT_DIR"), "/exports.rs"));
 
 impl<'c> Build<'c> {
-    pub fn is_narrow(&self, ty: Type<'c>) -> bool {
+    fn is_narrow(&self, ty: Type<'c>) -> bool {
         self.platform.has_narrow_addresses() && ty.is_pointer_type()
+    }
+
+    /// The type that takes as much room in memory as a value of `ty` is given.
+    pub fn whole_type(&self, ty: Type<'c>) -> Type<'c> {
+        if self.is_narrow(ty) { self.i64 } else { ty }
     }
 
     /// The value, in a type that fills a word.

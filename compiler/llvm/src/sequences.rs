@@ -26,7 +26,7 @@ impl<'c> Body<'_, 'c> {
     }
 
     fn item_address(&self, ty: Type<'c>, sequence: Word<'c>, index: Word<'c>) -> Word<'c> {
-        self.b.index(ty, self.b.offset(sequence, size_of::<Sequence>()), index)
+        self.b.index(self.b.whole_type(ty), self.b.offset(sequence, size_of::<Sequence>()), index)
     }
 
     fn check_index(&self, sequence: Word<'c>, index: Word<'c>, span: Span) {
