@@ -75,7 +75,9 @@ impl Workshop {
 
     pub fn run(&self, object: &[u8], entries: usize, watch: &mut Watch) -> Vec<Run> {
         let [executable, log] = ["batch", "output"].map(|it| self.folder.path().join(it));
-        let linked = watch.pass("link", || effc_llvm::link(object, &[&self.runner], &executable));
+        let linked = watch.pass("link", || {
+            effc_llvm::link(object, &[&self.runner], &Default::default(), &executable)
+        });
         linked.unwrap_or_else(|error| panic!("{error}"));
         let output = watch.pass("run", || {
             let mut command = Command::new(&executable);
