@@ -53,6 +53,16 @@ main! = handle do ask () - tidy! with {
 }
 
 #[test]
+fn a_backtrace_goes_through_c() {
+    let text =
+        "extern \"call\" call : [](Int -> Int) -> Int\ninvert x = 1 / x\nmain! = call invert - 1\n";
+    let script =
+        "echo 'long call(long (*f)(long)) { return f(0) + 1; }' >c.c; $EFFC run -O0 -g a.me c.c";
+    let calls = "backtrace:\n  invert at a.me:2\n  call at c.c:1\n  main at a.me:3\n";
+    stops_with(text, script, &format!("a.me:2:12: division by zero\n{calls}"));
+}
+
+#[test]
 fn an_exhausted_stack_has_a_short_backtrace() {
     let text = "deep : Int -> Int\ndeep n = deep (n + 1) - n\nmain! = deep 0\n";
     let answer = Project::new(&[("a.me", text)]).shell("EFFC_STACK_MB=8 $EFFC run -O0 -g a.me");

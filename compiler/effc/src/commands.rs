@@ -181,9 +181,10 @@ pub fn options(
     let path = |path: &PathBuf| Path::new(".").join(path).into_os_string();
     let folders = code.library_folders.iter().flat_map(|folder| ["-L".into(), path(folder)]);
     let libraries = code.libraries.iter().map(|name| format!("-l{name}").into());
+    let debug = (code.debug && !linked.is_empty()).then(|| "-g".into());
     Ok(native::Options {
         level: code.level.unwrap_or(default_level),
-        link_inputs: linked.iter().map(path).chain(folders).chain(libraries).collect(),
+        link_inputs: linked.iter().map(path).chain(folders).chain(libraries).chain(debug).collect(),
         debug: code.debug,
         toolchain: code.machine.toolchain(platform)?,
         cpu: code.machine.cpu(platform)?,

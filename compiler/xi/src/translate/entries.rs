@@ -15,10 +15,10 @@ impl Translator<'_> {
         }
     }
 
-    /// The address of a C function for this one place.
-    pub(super) fn callback(&mut self, entry: &CEntry, function: Atom, span: Span) -> Atom {
+    /// The address of a C function for this one place. It has no span, so backtraces leave it out.
+    pub(super) fn callback(&mut self, entry: &CEntry, function: Atom) -> Atom {
         let symbol = format!("callback.{}", self.tables.vars.len()).into();
-        self.c_entry(CEntry { symbol, ..entry.clone() }, span, |_| function.into())
+        self.c_entry(CEntry { symbol, ..entry.clone() }, Span::default(), |_| function.into())
     }
 
     fn c_entry(

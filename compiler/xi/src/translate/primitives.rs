@@ -81,7 +81,7 @@ impl Translator<'_> {
         let Foreign { ref primitive, ref is_unit, span, .. } = *foreign;
         for (argument, callback) in arguments.iter_mut().zip(&foreign.callbacks) {
             if let Some(entry) = callback {
-                *argument = self.callback(entry, *argument, span);
+                *argument = self.callback(entry, *argument);
             }
         }
         let passed = arguments.into_iter().zip(is_unit).filter(|(_, is_unit)| !**is_unit);
