@@ -156,7 +156,7 @@ fn with_cmake(example: &str, script: &str) -> crate::Answer {
 
 #[test]
 fn cmake_rebuilds_a_library_when_an_import_changes() {
-    let script = "build/solve && build && sed -i 's/_ => 1/_ => 10/' 'the source/Search.me' &&
+    let script = "build/solve && build && sed -i 's/=> 1,/=> 10,/' 'the source/Search.me' &&
                   build && build/solve";
     let answer = with_cmake("c-library", script);
     let line = |ways| format!("83 cents can be paid in {ways} ways, such as 25 25 25 4 4\n");
