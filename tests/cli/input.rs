@@ -46,10 +46,23 @@ fn paths_may_have_spaces_quotes_and_a_leading_dash() {
 #[test]
 fn long_chains_and_deep_brackets_run() {
     let items = vec!["1"; 50_000].join(", ");
+    let shown: Vec<String> = (0..3000).map(|n| format!("show {n}")).collect();
     let arms: String = (0..2000).map(|n| format!("{n} -> {}, ", 2 * n)).collect();
     let programs = [
         (format!("0{}", " + 1".repeat(5000)), "5000\n"),
         (format!("case [{items}] of {{ x :: _ -> x, _ -> 0 }}"), "1\n"),
+        // Neither of these can be folded, since `show` is a call.
+        (
+            format!("let x = if show 1 == \"1\" then 1 else 0 in x{}", " + x * 3".repeat(5000)),
+            "15001\n",
+        ),
+        (
+            format!(
+                "case [{}] of {{ s :: _ -> if s == \"0\" then 1 else 0, _ -> 0 }}",
+                shown.join(", ")
+            ),
+            "1\n",
+        ),
         (format!("case 1999 of {{ {arms} _ -> 0 }}"), "3998\n"),
         (format!("let x = 0 in {} x", "let x = x + 1 in\n ".repeat(20_000)), "20000\n"),
         (format!("{}7{}", "(0 + ".repeat(9000), ")".repeat(9000)), "7\n"),

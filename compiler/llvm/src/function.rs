@@ -4,7 +4,7 @@ use crate::build::{Build, Built, Memory, Odds, Type, Word};
 use crate::debug::{first_place, is_place};
 use crate::memory::Heap;
 use crate::signature::{Signature, machine_type};
-use crate::sizes::{INLINE_LIMIT, OPTIMISE_LIMIT, size};
+use crate::sizes::{BLOCK_LIMIT, INLINE_LIMIT, OPTIMISE_LIMIT, size};
 use crate::unit::Unit;
 use effc_layout::{char_tag, constructor_tag};
 use effc_source::Span;
@@ -67,7 +67,14 @@ pub fn generate<'c>(unit: &Unit<'_, 'c>, id: FunctionId) {
         unit.b.enter(body.blocks[at].0);
         body.objects.clear();
         body.locate(first_place(function, block).unwrap_or_default());
-        block.instructions.iter().for_each(|instruction| body.instruction(instruction));
+        for (position, instruction) in (1..).zip(&block.instructions) {
+            body.instruction(instruction);
+            if position % BLOCK_LIMIT == 0 {
+                let next = unit.b.block();
+                unit.b.jump(next);
+                unit.b.enter(next);
+            }
+        }
         body.terminator(&block.terminator);
     }
 }

@@ -6,10 +6,12 @@ use effc_ssa::{Callee, Function, Op, Program, Terminator};
 /// Past this many instructions a function calls the runtime to count and allocate.
 pub const INLINE_LIMIT: usize = 2_000;
 /// Past this many it is not optimised.
-pub const OPTIMISE_LIMIT: usize = 10_000;
+pub const OPTIMISE_LIMIT: usize = 5_000;
+/// Where LLVM does not merge blocks, they are cut at this length.
+pub const BLOCK_LIMIT: usize = 64;
 /// LLVM may inline a function up to this size, unless it has a caller that would then outgrow
 /// `HOST`. A tiny function it may always inline.
-const GUEST: usize = 120;
+const GUEST: usize = 160;
 const HOST: usize = 1_000;
 const TINY: usize = 12;
 
@@ -31,13 +33,34 @@ fn callees(function: &Function) -> impl Iterator<Item = usize> {
 
 /// For each function, whether LLVM must keep it apart from its callers.
 pub fn stay_apart(program: &Program) -> Vec<bool> {
-    let sizes: Vec<usize> = program.functions.iter().map(size).collect();
-    let mut apart: Vec<bool> = sizes.iter().map(|&size| size > GUEST).collect();
-    for (function, &own) in program.functions.iter().zip(&sizes) {
-        let guests = callees(function).map(|callee| sizes[callee]).filter(|&size| size <= GUEST);
-        if own + guests.sum::<usize>() > HOST {
-            callees(function).for_each(|callee| apart[callee] |= sizes[callee] > TINY);
+    let count = program.functions.len();
+    let mut plan = Plan { program, grown: vec![None; count], apart: vec![false; count] };
+    (0..count).for_each(|function| _ = plan.grown(function));
+    plan.apart
+}
+
+struct Plan<'a> {
+    program: &'a Program,
+    grown: Vec<Option<usize>>,
+    apart: Vec<bool>,
+}
+
+impl Plan<'_> {
+    /// The size of a function with all that LLVM may inline into it.
+    fn grown(&mut self, index: usize) -> usize {
+        if let Some(size) = self.grown[index] {
+            return size;
         }
+        self.grown[index] = Some(0);
+        let function = &self.program.functions[index];
+        let mut total = size(function);
+        for callee in callees(function) {
+            let guest = self.grown(callee);
+            self.apart[callee] |= guest > TINY && total + guest > HOST;
+            total += if self.apart[callee] { 0 } else { guest };
+        }
+        self.apart[index] |= total > GUEST;
+        self.grown[index] = Some(total);
+        total
     }
-    apart
 }

@@ -15,6 +15,7 @@ mod dispatch;
 mod handlers;
 mod lift;
 mod loops;
+mod outline;
 mod parameterise;
 mod pipeline;
 mod promote;

@@ -43,6 +43,7 @@ passes! {
     DISPATCH = "dispatch" dispatch,
     HANDLERS = "handlers" handlers,
     LOOPS = "loops" loops,
+    OUTLINE = "outline" outline,
     PARAMETERISE = "parameterise" parameterise,
     PROMOTE = "promote" promote,
     PRUNE = "prune" prune,
@@ -66,6 +67,7 @@ const OPTIONAL: &[Pass] = &[
     DEFUNCTIONALISE,
     DISPATCH,
     LOOPS,
+    OUTLINE,
     PARAMETERISE,
     PROMOTE,
     REREAD,
@@ -150,7 +152,7 @@ impl<'a> Optimiser<'a> {
             self.exhaust(&[UNBOX]);
             self.once(&[UNROLL, SIMPLIFY]);
         }
-        self.once(&[SEPARATE, PRUNE, SEGMENTS, SEPARATE, PRUNE]);
+        self.once(&[SEPARATE, PRUNE, SEGMENTS, OUTLINE, SEPARATE, PRUNE]);
     }
 
     pub fn report(&self) -> Vec<ClauseReport> {

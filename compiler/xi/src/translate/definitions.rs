@@ -167,7 +167,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Whether building the value does nothing but allocate.
-    fn is_constant(&self, term: &met::Term) -> bool {
+    pub(super) fn is_constant(&self, term: &met::Term) -> bool {
         match &term.kind {
             TermKind::Literal(_) | TermKind::Lambda(..) => true,
             TermKind::Construct(_, parts) | TermKind::List(parts) => {

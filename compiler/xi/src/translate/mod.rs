@@ -16,6 +16,7 @@ mod definitions;
 mod entries;
 mod facts;
 mod handlers;
+mod lists;
 mod patterns;
 mod primitives;
 mod terms;

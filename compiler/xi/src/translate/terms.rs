@@ -6,7 +6,7 @@ use super::capabilities::split_modal;
 use super::definitions::is_lambda;
 use super::values::Value;
 use crate::*;
-use effc_met::{self as met, ConId, Definition, Literal, LocalId, TermKind, Type};
+use effc_met::{self as met, Definition, Literal, LocalId, TermKind, Type};
 use effc_source::Span;
 
 impl<'a> Translator<'a> {
@@ -96,12 +96,7 @@ impl<'a> Translator<'a> {
                 let fields = self.atoms(fields);
                 self.construct(*con, fields, span)
             }
-            TermKind::List(items) => {
-                let items = self.atoms(items).into_iter().rev();
-                items.fold(Atom::Tag(ConId::NIL), |rest, item| {
-                    self.construct(ConId::CONS, vec![item, rest], span)
-                })
-            }
+            TermKind::List(items) => self.list(items, span),
             TermKind::Primitive(primitive, arguments) => {
                 let kind = OpKind::Primitive(primitive.clone(), Vec::new());
                 let op = Op::new(kind, self.atoms(arguments), span);
