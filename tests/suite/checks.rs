@@ -12,7 +12,7 @@ fn sidecar(file: &Path, extension: &str) -> Option<String> {
 }
 
 /// Runs in the file's folder, so that messages name it alike on every machine.
-fn command(file: &Path, arguments: &[&str]) -> assert_cmd::Command {
+pub fn command(file: &Path, arguments: &[&str]) -> assert_cmd::Command {
     let mut command = effc(file.parent().expect("a folder"));
     command.args(arguments).arg(file.file_name().expect("a file"));
     command
@@ -22,7 +22,7 @@ fn c_file(file: &Path) -> Option<std::path::PathBuf> {
     Some(file.with_extension("c")).filter(|it| it.exists())
 }
 
-fn require(holds: bool, what: &str, Answer { status, stdout, stderr }: &Answer) -> Verdict {
+pub fn require(holds: bool, what: &str, Answer { status, stdout, stderr }: &Answer) -> Verdict {
     let head = |text: &str| text.chars().take(3000).collect::<String>();
     let (stdout, stderr) = (head(stdout), head(stderr));
     let fault =

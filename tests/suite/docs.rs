@@ -38,6 +38,7 @@ pub fn trials(name: &str, page: &Path) -> Vec<Trial> {
                 trial(format!("{name} {mode}"), text, &output.text, |file| checks::runs(file, mode))
             })),
             ("metl", None) => trials.push(trial(name, text, "", checks::is_accepted)),
+            ("metl,algebras", _) => trials.extend(crate::algebras::trials(&name, text)),
             ("metl,reject", _) => {
                 trials.push(trial(name, text, "", |file| checks::rejection(file).map(drop)));
             }

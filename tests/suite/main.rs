@@ -1,6 +1,7 @@
 //! The tests that are data: METL files under `tests/` and `examples/`, and the examples in the
 //! docs. `docs/testing.md` says how to add one.
 
+mod algebras;
 mod checks;
 mod docs;
 #[path = "../support/mod.rs"]
@@ -52,7 +53,9 @@ fn trials_of(name: &str, file: &Path) -> Vec<Trial> {
         variants.iter().map(trial).collect()
     };
     let modes = if file.with_extension("c").exists() { &MODES[1..] } else { &MODES[..] };
-    if is_under("reject") && !is_module {
+    if is_under("algebras") {
+        algebras::trials(name, &fs::read_to_string(file).expect("a case is text"))
+    } else if is_under("reject") && !is_module {
         once(checks::is_rejected)
     } else if file.with_extension("out").exists() || is_under("run") && !is_module {
         each(modes, checks::runs)

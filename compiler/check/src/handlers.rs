@@ -31,6 +31,11 @@ impl<'p> Checker<'p> {
     fn label_of(&mut self, term: &Term, capability: Option<&'p Term>, op: OpId) -> Option<Label> {
         let effect = self.program[op].effect;
         let Some(capability) = capability else {
+            if let TermKind::Do { effect_arguments, .. } = &term.kind
+                && !self.algebra.powers().erasure
+            {
+                return self.whole_label(term, op, effect_arguments);
+            }
             let label = self.algebra.nearest(&self.context(), effect).cloned();
             if label.is_none() {
                 self.unhandled_operation(term, op);
@@ -57,7 +62,10 @@ impl<'p> Checker<'p> {
                 .push(error.here("`IO` has no handler to hide").hint("remove the mask"));
             return;
         }
-        self.under_lock(lock, Cause::Mask, keyword(term.span, "mask"), |this| this.term(body));
+        let place = keyword(term.span, "mask");
+        if self.is_mask_clear(effects, place) {
+            self.under_lock(lock, Cause::Mask, place, |this| this.term(body));
+        }
     }
 
     /// T-Handler, and its shallow and named forms.

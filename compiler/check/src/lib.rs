@@ -3,6 +3,7 @@
 //! Inference finds the shapes of types and places boxes; whether a box may be opened, a variable
 //! used or an operation performed where it stands is decided here, and explained here.
 
+mod algebras;
 mod callbacks;
 mod context;
 mod coverage;

@@ -71,7 +71,7 @@ impl<'p> Checker<'p> {
                 }
             }
             TermKind::Primitive(primitive, operands) => self.primitive(term, primitive, operands),
-            TermKind::Do { capability, op, type_arguments, argument } => {
+            TermKind::Do { capability, op, type_arguments, argument, .. } => {
                 self.perform(term, capability.as_deref(), *op, type_arguments, argument);
             }
             TermKind::Mask(effects, body) => self.mask(term, effects, body),
@@ -144,6 +144,8 @@ impl<'p> Checker<'p> {
                 self.algebra.transform(&modality, &locks, &context, &mut self.equality())
             {
                 self.inaccessible(&Use { head, depth, modality, ty: &term.ty }, &why);
+            } else if !self.algebra.is_default() && matches!(modality, Modality::Relative { .. }) {
+                self.widened(&Use { head, depth, modality, ty: &term.ty }, &locks, &context);
             }
         }
     }

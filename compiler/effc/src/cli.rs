@@ -1,6 +1,7 @@
 //! The command line. `docs/command-line.md` describes it.
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use effc_met::algebra::{self, Algebra};
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -43,6 +44,8 @@ pub enum Command {
     },
     /// Serve an editor by the Language Server Protocol, on the standard streams
     Lsp(Search),
+    /// Show which effect algebra meets which safety condition
+    Algebras,
 }
 
 #[derive(Args)]
@@ -159,6 +162,10 @@ pub struct Search {
     /// Look for modules in this folder too
     #[arg(short = 'I', value_name = "DIR")]
     pub folders: Vec<PathBuf>,
+    /// How rows of effects behave; `effc algebras` lists the choices
+    #[arg(long, value_name = "NAME", value_parser = algebra::named)]
+    #[arg(default_value = algebra::DEFAULT.name())]
+    pub algebra: Algebra,
 }
 
 #[derive(Args)]

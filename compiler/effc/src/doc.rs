@@ -51,8 +51,12 @@ fn interface(path: &Path, root: &Path, search: &Search, passes: &mut Passes) -> 
     if module.entries.iter().any(|entry| entry.declaration.is_none()) {
         let folders = [Path::new(".").join(root)].into_iter().chain(search.folders.clone());
         let quiet = Reporter { warnings: false, ..Reporter::default() };
-        let Checked { program, .. } =
-            Checked::load(path, &Search { folders: folders.collect() }, quiet, passes)?;
+        let Checked { program, .. } = Checked::load(
+            path,
+            &Search { folders: folders.collect(), algebra: search.algebra },
+            quiet,
+            passes,
+        )?;
         let types: BTreeMap<_, _> = program.globals.iter().map(|it| (&*it.name, &it.ty)).collect();
         for entry in module.entries.iter_mut().filter(|entry| entry.declaration.is_none()) {
             let ty = types.get(&*entry.name).map(|ty| effc_met::print::ty(&program, ty));

@@ -1,6 +1,7 @@
 //! An optimising native compiler for METL, a language with effect handlers.
 
 mod about;
+mod algebras;
 mod cli;
 mod codes;
 mod commands;
@@ -51,6 +52,7 @@ fn dispatch(cli: &Cli) -> Outcome<u8> {
         Some(Command::Explain { code }) => codes::explain(code.as_deref()),
         Some(Command::Fmt(fmt)) => format::format(fmt, &mut passes),
         Some(Command::Run(run)) => commands::run(run, &mut passes),
+        Some(Command::Algebras) => output::to_stdout(&algebras::report()).map(|()| 0),
         Some(Command::Test(test)) => testing::test(test, &mut passes),
         Some(Command::Lsp(search)) => lsp::serve(search),
     }

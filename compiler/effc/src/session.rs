@@ -84,7 +84,9 @@ impl Checked {
         let folders = files::Folders::new(path, &search.folders)?;
         let file = read(path, passes)?;
         let Analysis { sources, diagnostics, program } =
-            effc_front::analyse(file, &folders, &mut |pass| passes.enter(pass));
+            effc_front::analyse_under(file, &folders, search.algebra, &mut |pass| {
+                passes.enter(pass)
+            });
         passes.leave();
         reporter.show(&sources, diagnostics);
         let (program, main) = program.ok_or(Failure::Reported)?;

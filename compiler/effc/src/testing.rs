@@ -87,6 +87,7 @@ impl Runner<'_> {
         let effc = std::env::current_exe().map_err(|it| Failure::system("cannot find effc", it))?;
         let mut command = Command::new(effc);
         command.args(["run", "--interpret", "--test-number", &number.to_string()]);
+        command.args(["--algebra", self.test.search.algebra.name()]);
         for folder in &self.test.search.folders {
             command.arg("-I").arg(PathBuf::from(".").join(folder));
         }

@@ -33,7 +33,7 @@ pub(crate) fn inspect_loaded(
     // Where a module is missing, other errors are most often its consequences.
     if complete {
         diagnostics.extend(found);
-        check(&program, &modules, &mut diagnostics, &mut |_| {});
+        check(&program, effc_met::algebra::DEFAULT, &modules, &mut diagnostics, &mut |_| {});
     }
     tidy(&mut diagnostics);
     Inspection { sources, diagnostics, modules, program, index }

@@ -10,6 +10,7 @@ pub use modules::{File, LIBRARY, Loader, Module, public_modules};
 
 use effc_infer::ModuleInput;
 use effc_met::Program;
+use effc_met::algebra::{self, Algebra};
 use effc_source::{Diagnostic, FileId, Sources};
 use std::collections::HashSet;
 
@@ -23,15 +24,29 @@ pub struct Analysis {
 
 /// Loads and checks a program. `enter` is told the name of each pass as it begins.
 pub fn analyse(main: File, loader: &dyn Loader, enter: &mut dyn FnMut(&'static str)) -> Analysis {
+    analyse_under(main, loader, algebra::DEFAULT, enter)
+}
+
+/// The same, with the user's modules under the algebra.
+pub fn analyse_under(
+    main: File,
+    loader: &dyn Loader,
+    algebra: Algebra,
+    enter: &mut dyn FnMut(&'static str),
+) -> Analysis {
     let mut sources = Sources::default();
     let mut diagnostics = Vec::new();
     enter("parse");
     let (modules, complete) = modules::load(main, loader, &mut sources, &mut diagnostics);
     let program = modules.last().filter(|_| complete).and_then(|main| {
         enter("infer");
-        let (program, found) = effc_infer::elaborate(&inputs(&modules));
+        let (mut program, found) = effc_infer::elaborate_under(&inputs(&modules), algebra);
         diagnostics.extend(found);
-        check(&program, &modules, &mut diagnostics, enter);
+        check(&program, algebra, &modules, &mut diagnostics, enter);
+        if !algebra.is_default() && !diagnostics.iter().any(Diagnostic::is_error) {
+            enter("dispatch");
+            diagnostics.extend(settle_dispatch(&mut program, algebra));
+        }
         (!diagnostics.iter().any(Diagnostic::is_error)).then_some((program, main.file))
     });
     tidy(&mut diagnostics);
@@ -60,16 +75,25 @@ fn inputs(modules: &[Module]) -> Vec<ModuleInput<'_>> {
 /// Each pass skips the definitions that inference gave up on, so one run finds errors of all.
 fn check(
     program: &Program,
+    algebra: Algebra,
     modules: &[Module],
     diagnostics: &mut Vec<Diagnostic>,
     enter: &mut dyn FnMut(&'static str),
 ) {
     enter("check");
-    diagnostics.extend(effc_check::check(program));
+    diagnostics.extend(effc_check::check_under(program, algebra));
 
     enter("escape");
     let escapes = effc_escape::analyse(program);
     diagnostics.extend(outside_faulty_items(escapes, diagnostics, modules));
+}
+
+/// Leaves the back ends a program in which names alone decide where operations go. One that MET's
+/// algebra accepts too is such already: the nearest handler of each name has the right arguments.
+fn settle_dispatch(program: &mut Program, algebra: Algebra) -> Option<Diagnostic> {
+    program.is_beyond_met = effc_check::check(program).iter().any(Diagnostic::is_error);
+    let by_arguments = program.is_beyond_met && !algebra.powers().erasure;
+    by_arguments.then(|| algebra::separate_labels(program, algebra)).flatten()
 }
 
 /// In an item that already has an error, what a later pass `found` is most often its consequence.

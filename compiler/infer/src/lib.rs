@@ -13,6 +13,7 @@ mod types;
 
 pub use index::{Index, Mention, Symbol, Visible};
 
+use effc_met::algebra::{self, Algebra};
 use effc_met::{GlobalId, Program};
 use effc_source::{Diagnostic, FileId};
 use effc_syntax::ast;
@@ -34,19 +35,29 @@ pub struct ModuleInput<'m> {
 /// Elaborates modules that are in dependency order, with the prelude first and the main module
 /// last. A definition in which an error is reported is left as [`effc_met::TermKind::Error`].
 pub fn elaborate(modules: &[ModuleInput]) -> (Program, Vec<Diagnostic>) {
-    let (program, diagnostics, _) = run(modules, None);
+    elaborate_under(modules, algebra::DEFAULT)
+}
+
+/// As [`elaborate`], with the user's modules under the algebra.
+pub fn elaborate_under(modules: &[ModuleInput], algebra: Algebra) -> (Program, Vec<Diagnostic>) {
+    let (program, diagnostics, _) = run(modules, algebra, None);
     (program, diagnostics)
 }
 
 /// As [`elaborate`], and records what each name stands for.
 pub fn elaborate_with_index(modules: &[ModuleInput]) -> (Program, Vec<Diagnostic>, Index) {
-    run(modules, Some(Index::default()))
+    run(modules, algebra::DEFAULT, Some(Index::default()))
 }
 
-fn run(modules: &[ModuleInput], index: Option<Index>) -> (Program, Vec<Diagnostic>, Index) {
+fn run(
+    modules: &[ModuleInput],
+    algebra: Algebra,
+    index: Option<Index>,
+) -> (Program, Vec<Diagnostic>, Index) {
     let mut elaborator = Elaborator { index, ..Elaborator::default() };
     elaborator.declare_built_ins();
     for (position, module) in modules.iter().enumerate() {
+        elaborator.chosen_algebra = (!module.in_library).then_some(algebra);
         elaborator.module(module, position + 1 == modules.len());
     }
     let Elaborator { program, mut diagnostics, index, unknowns, .. } = elaborator;
@@ -63,6 +74,8 @@ fn run(modules: &[ModuleInput], index: Option<Index>) -> (Program, Vec<Diagnosti
 #[derive(Default)]
 struct Elaborator<'m> {
     program: Program,
+    /// Nothing in the standard library.
+    chosen_algebra: Option<Algebra>,
     diagnostics: Vec<Diagnostic>,
     /// Counts the errors met, with those that an earlier stage has reported.
     failures: usize,
@@ -79,6 +92,10 @@ struct Elaborator<'m> {
 }
 
 impl Elaborator<'_> {
+    fn algebra(&self) -> Algebra {
+        self.chosen_algebra.unwrap_or(algebra::DEFAULT)
+    }
+
     fn report(&mut self, diagnostic: Diagnostic) {
         self.failures += usize::from(diagnostic.is_error());
         self.diagnostics.push(diagnostic);

@@ -29,7 +29,13 @@ fn force(thunk: Term) -> Term {
 
 fn tick(capability: Option<LocalId>) -> Term {
     let capability = capability.map(|local| term(TermKind::Local(local)).into());
-    term(TermKind::Do { capability, op: TICK, type_arguments: vec![], argument: unit().into() })
+    term(TermKind::Do {
+        capability,
+        op: TICK,
+        effect_arguments: vec![],
+        type_arguments: vec![],
+        argument: unit().into(),
+    })
 }
 
 /// Its clause does not resume.

@@ -75,6 +75,9 @@ pub struct Program {
     pub exports: Vec<Export>,
     /// The globals that have no signature in the source.
     pub inferred: Vec<GlobalId>,
+    /// Whether it is well typed only under another algebra than MET's. Its types then do not say
+    /// which handler an operation reaches.
+    pub is_beyond_met: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -56,14 +56,14 @@ impl Substitution {
     }
 
     pub fn row(&self, row: &Row) -> Row {
-        let labels = self.labels(&row.labels);
-        if let Some(Tail { variable: RowVariable::Var(variable), masked }) = &row.tail
+        let row = Row { labels: self.labels(&row.labels), tail: row.tail.clone() };
+        let row = row.map_rest(|rest| self.row(rest));
+        if let Some(tail @ Tail { variable: RowVariable::Var(variable), .. }) = &row.tail
             && let Some(argument) = self.get(*variable)
         {
-            let rest = algebra::DEFAULT.mask(&argument.to_row(), masked);
-            return algebra::DEFAULT.extend(&labels, &rest);
+            return Row::closed(row.labels).followed_by(&tail.instance(&argument.to_row()));
         }
-        Row { labels, tail: row.tail.clone() }
+        row
     }
 
     pub fn modality(&self, modality: &Modality) -> Modality {
@@ -83,7 +83,7 @@ impl Substitution {
 impl Row {
     /// The row that is just this variable.
     pub fn variable(variable: RowVariable) -> Row {
-        Row { labels: Vec::new(), tail: Some(Tail { variable, masked: Vec::new() }) }
+        Row { labels: Vec::new(), tail: Some(Tail::of(variable)) }
     }
 }
 

@@ -58,6 +58,8 @@ pub enum TermKind {
     Do {
         capability: Option<Box<Term>>,
         op: OpId,
+        /// Those of the label that is meant, where the name of the effect does not decide that.
+        effect_arguments: Vec<Type>,
         type_arguments: Vec<Type>,
         argument: Box<Term>,
     },

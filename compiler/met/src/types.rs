@@ -72,6 +72,9 @@ pub struct Row {
 pub struct Tail {
     pub variable: RowVariable,
     pub masked: Vec<EffectId>,
+    /// What follows the variable, under an algebra that allows that. It is not empty, and the mask
+    /// covers it too.
+    pub rest: Option<Box<Row>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -171,7 +171,8 @@ impl Pattern {
 impl Type {
     /// Visits each type immediately inside this one, the arguments of labels included.
     pub fn for_each_part<'t>(&'t self, mut visit: impl FnMut(&'t Type)) {
-        self.labels().iter().flat_map(|label| &label.arguments).for_each(&mut visit);
+        let later = self.row().into_iter().flat_map(|row| row.all_labels().skip(row.labels.len()));
+        self.labels().iter().chain(later).flat_map(|label| &label.arguments).for_each(&mut visit);
         match self {
             Type::Data(_, arguments) => arguments.iter().for_each(visit),
             Type::Fun(parameter, result) => {
@@ -191,6 +192,22 @@ impl Type {
             Type::Row(row) => &row.labels,
             _ => &[],
         }
+    }
+
+    /// The type variables and effect variables that it mentions and does not bind.
+    pub fn free_variables(&self) -> Vec<TypeVar> {
+        let of_row = self.row().into_iter().flat_map(Row::variables).filter_map(|it| match it {
+            RowVariable::Var(variable) => Some(variable),
+            RowVariable::Meta(_) => None,
+        });
+        let mut found: Vec<TypeVar> = of_row.collect();
+        self.for_each_part(|part| found.extend(part.free_variables()));
+        match self {
+            Type::Var(variable) => found.push(*variable),
+            Type::Forall(bound, _) => found.retain(|it| !bound.contains(it)),
+            _ => {}
+        }
+        found
     }
 
     /// Whether this type or one inside it passes the test.

@@ -4,6 +4,7 @@ use crate::native::{self, Build, Run, Workshop};
 use crate::watch::Watch;
 use crate::{generate, marked, trace};
 use effc_front::{File, Loader};
+use effc_met::algebra::Algebra;
 use effc_met::{GlobalId, Program};
 use effc_opt::ClauseReport;
 use effc_source::Sources;
@@ -46,6 +47,7 @@ pub struct Verdict {
 pub struct Judge {
     pub watch: Watch,
     workshop: Workshop,
+    algebra: Algebra,
 }
 
 /// The programs that passed the checks and ended in time.
@@ -69,26 +71,27 @@ impl Loader for OnlyLibrary {
     }
 }
 
-pub fn analyse(source: &str) -> effc_front::Analysis {
+pub fn analyse(source: &str, algebra: Algebra) -> effc_front::Analysis {
     let file = File { name: "batch.me".into(), bytes: source.into() };
-    effc_front::analyse(file, &OnlyLibrary, &mut |_| {})
+    effc_front::analyse_under(file, &OnlyLibrary, algebra, &mut |_| {})
 }
 
 impl Judge {
-    pub fn new() -> std::io::Result<Judge> {
-        Ok(Judge { watch: Watch::default(), workshop: Workshop::open()? })
+    pub fn new(algebra: Algebra) -> std::io::Result<Judge> {
+        Ok(Judge { watch: Watch::default(), workshop: Workshop::open()?, algebra })
     }
 
     /// Each program is marked text with one `test` item.
     pub fn judge(&mut self, programs: &[String], builds: &[Build]) -> Verdict {
         let mut verdict = Verdict::default();
         let panicked = |(kind, detail), build| Fault { kind, detail, build, program: None };
-        let accepted = match self.watch.guard(|watch| accept(programs, &mut verdict, watch)) {
-            Ok(accepted) => accepted,
-            Err(panic) => {
-                return Verdict { faults: vec![panicked(panic, None)], ..Verdict::default() };
-            }
-        };
+        let accepted =
+            match self.watch.guard(|watch| accept(programs, self.algebra, &mut verdict, watch)) {
+                Ok(accepted) => accepted,
+                Err(panic) => {
+                    return Verdict { faults: vec![panicked(panic, None)], ..Verdict::default() };
+                }
+            };
         let Some(accepted) = accepted.filter(|it| !it.entries.is_empty()) else { return verdict };
         for build in builds {
             let Accepted { program, sources, entries, expected } = &accepted;
@@ -121,9 +124,14 @@ impl Judge {
     }
 }
 
-fn accept(programs: &[String], verdict: &mut Verdict, watch: &mut Watch) -> Option<Accepted> {
+fn accept(
+    programs: &[String],
+    algebra: Algebra,
+    verdict: &mut Verdict,
+    watch: &mut Watch,
+) -> Option<Accepted> {
     verdict.fates = vec![Fate::Finished; programs.len()];
-    let (program, sources, kept) = watch.pass("front end", || check(programs, verdict))?;
+    let (program, sources, kept) = watch.pass("front end", || check(programs, algebra, verdict))?;
     let mut entries: Vec<GlobalId> = program.tests.iter().map(|test| test.global).collect();
     if entries.len() != kept.len() {
         return None;
@@ -149,7 +157,11 @@ fn accept(programs: &[String], verdict: &mut Verdict, watch: &mut Watch) -> Opti
 }
 
 /// Leaves out the programs that have errors until the rest has none. Gives their positions too.
-fn check(programs: &[String], verdict: &mut Verdict) -> Option<(Program, Sources, Vec<usize>)> {
+fn check(
+    programs: &[String],
+    algebra: Algebra,
+    verdict: &mut Verdict,
+) -> Option<(Program, Sources, Vec<usize>)> {
     let mut kept: Vec<usize> = (0..programs.len()).collect();
     while !kept.is_empty() {
         let (mut source, mut starts) = (generate::DECLARATIONS.to_owned(), Vec::new());
@@ -157,7 +169,7 @@ fn check(programs: &[String], verdict: &mut Verdict) -> Option<(Program, Sources
             starts.push(source.len() as u32);
             source += &marked::plain(&programs[at]);
         }
-        let analysis = analyse(&source);
+        let analysis = analyse(&source, algebra);
         if let Some((program, _)) = analysis.program {
             return Some((program, analysis.sources, kept));
         }

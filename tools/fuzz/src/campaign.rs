@@ -5,6 +5,7 @@ use crate::generate::{self, Flavour};
 use crate::native::Build;
 use crate::planted::Bug;
 use crate::{marked, mutate, shrink};
+use effc_met::algebra::{self, Algebra};
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -29,6 +30,9 @@ pub struct Plan {
     /// Plant a bug in the -O2 build, and make no other
     #[arg(long)]
     pub plant: Option<Bug>,
+    /// The effect algebra to generate for and to check under
+    #[arg(long, value_parser = algebra::named, default_value = algebra::DEFAULT.name())]
+    pub algebra: Algebra,
 }
 
 /// One batch in so many has its `-O2` build optimised by LLVM too.
@@ -38,7 +42,15 @@ const THOROUGH_PERIOD: u64 = 11;
 
 impl Default for Plan {
     fn default() -> Plan {
-        Plan { batch: 100, size: 30, mutate: false, fast: false, no_native: false, plant: None }
+        Plan {
+            batch: 100,
+            size: 30,
+            mutate: false,
+            fast: false,
+            no_native: false,
+            plant: None,
+            algebra: algebra::DEFAULT,
+        }
     }
 }
 
@@ -49,8 +61,10 @@ impl Plan {
                 [batch as usize % 5];
         let program = |seed: u64| {
             let reckless = self.mutate && seed.is_multiple_of(2);
-            let mut program =
-                generate::program(seed, Flavour { dynamic, finalisers, reckless }, self.size);
+            let powers = self.algebra.powers();
+            let (maskless, by_arguments) = (!powers.masks, !powers.erasure);
+            let flavour = Flavour { dynamic, finalisers, reckless, maskless, by_arguments };
+            let mut program = generate::program(seed, flavour, self.size);
             if self.mutate && !reckless {
                 program.text = mutate::program(&program.text, &mut fastrand::Rng::with_seed(seed));
             }
@@ -109,7 +123,7 @@ pub struct Campaign {
 
 impl Campaign {
     pub fn new(plan: Plan) -> std::io::Result<Campaign> {
-        Ok(Campaign { plan, judge: Judge::new()?, counts: BTreeMap::new() })
+        Ok(Campaign { judge: Judge::new(plan.algebra)?, plan, counts: BTreeMap::new() })
     }
 
     pub fn run(&mut self, batch: u64) -> Verdict {

@@ -44,7 +44,7 @@ pub struct Tally {
 pub fn run(documents: usize, seed: u64) -> io::Result<Tally> {
     let (workshop, file) = (Workshop::open()?, tempfile::NamedTempFile::new()?);
     let source = format!("{}documents = {:?}\n", include_str!("json.me"), file.path());
-    let analysis = batch::analyse(&source);
+    let analysis = batch::analyse(&source, effc_met::algebra::DEFAULT);
     let (program, _) = analysis.program.expect("the driver is well typed");
     let (entries, watch) = (Vec::from_iter(program.entry), &mut Watch::default());
     let (object, _) = native::compile(&program, &analysis.sources, &entries, &Build::O2, watch);

@@ -67,7 +67,7 @@ fn main() -> io::Result<ExitCode> {
             print!("{}", campaign::source(&texts(&plan, number)));
             Ok(true)
         }
-        Command::Rejected { plan, number } => rejected(&texts(&plan, number)),
+        Command::Rejected { plan, number } => rejected(&plan, &texts(&plan, number)),
     })?;
     Ok(ExitCode::from(u8::from(!is_clean)))
 }
@@ -101,8 +101,8 @@ fn run(plan: Plan, programs: u64, from: u64, out: &Path) -> io::Result<bool> {
     Ok(seen.is_empty())
 }
 
-fn rejected(programs: &[String]) -> io::Result<bool> {
-    let mut judge = Judge::new()?;
+fn rejected(plan: &Plan, programs: &[String]) -> io::Result<bool> {
+    let mut judge = Judge::new(plan.algebra)?;
     let fates = judge.judge(programs, &[]).fates;
     for (program, fate) in programs.iter().zip(&fates) {
         let Fate::Rejected(_, message) = fate else { continue };

@@ -3,6 +3,7 @@
 use effc_fuzz::campaign::{Campaign, Plan};
 use effc_fuzz::planted::Bug;
 use effc_fuzz::{json, on_large_stack};
+use effc_met::algebra;
 use std::ops::Range;
 
 /// Gives how many programs ran. A fault fails the test with its shrunken program.
@@ -28,6 +29,16 @@ fn the_compiler_agrees_with_the_interpreter() {
 fn what_the_checker_accepts_of_broken_programs_never_gets_stuck() {
     let run = without_faults(Plan { mutate: true, no_native: true, ..Plan::default() }, 0..10);
     assert!((100..900).contains(&run), "{run} of 1,000 broken programs are accepted");
+}
+
+#[test]
+fn every_algebra_runs_clean() {
+    for (collections, batch) in algebra::ALL.iter().zip(0..) {
+        let algebra = algebra::named(collections.name()).unwrap();
+        let plan = Plan { batch: 20, fast: true, algebra, ..Plan::default() };
+        let run = without_faults(plan, batch..batch + 1);
+        assert!(run >= 15, "only {run} of 20 programs run under {}", algebra.name());
+    }
 }
 
 #[test]

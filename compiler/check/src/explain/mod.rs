@@ -62,10 +62,12 @@ impl<'p> Checker<'p> {
         };
         let error =
             Diagnostic::error("handler-in-the-way", self.place(used.head), message).here(here);
-        let error = self.with_lock(error, self.provider(label.effect));
-        let error = error
-            .hint(format!("to pass the handler by, put the use under `mask<{name}>(...)`"))
-            .repair(Repair::Mask(name.into()));
+        let mut error = self.with_lock(error, self.provider(label.effect));
+        if self.algebra.powers().masks {
+            error = error
+                .hint(format!("to pass the handler by, put the use under `mask<{name}>(...)`"))
+                .repair(Repair::Mask(name.into()));
+        }
         match (&used.modality, self.locks_since(used.depth)) {
             (Modality::Relative { .. }, locks @ Modality::Relative { .. })
                 if !matches!(used.head.kind, TermKind::Write(..)) =>

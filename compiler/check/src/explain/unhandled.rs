@@ -43,14 +43,17 @@ impl<'p> Checker<'p> {
     }
 
     pub fn unhandled_operation(&mut self, term: &Term, op: OpId) {
+        self.unhandled_label(term, op, &self.label_performed(term, op));
+    }
+
+    pub fn unhandled_label(&mut self, term: &Term, op: OpId, label: &Label) {
         let operation = &self.program[op];
-        let label = self.label_performed(term, op);
-        let error = self.unhandled(term.span, operation.effect, &self.label(&label)).here(format!(
+        let error = self.unhandled(term.span, operation.effect, &self.label(label)).here(format!(
             "`{}` is an operation of `{}`",
             operation.name,
             self.name(operation.effect)
         ));
-        self.diagnostics.push(self.why_unhandled(error, &label, &self.label(&label)));
+        self.diagnostics.push(self.why_unhandled(error, label, &self.label(label)));
     }
 
     /// The label that an operation asks for, with the arguments that its use gives away.

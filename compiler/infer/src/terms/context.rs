@@ -1,8 +1,9 @@
 //! Locks and effect contexts.
 
+use super::deferred::Goal;
 use super::{Implicits, build};
 use crate::Elaborator;
-use effc_met::algebra::DEFAULT as ALGEBRA;
+use effc_met::algebra;
 use effc_met::*;
 use std::rc::Rc;
 
@@ -38,13 +39,13 @@ impl Default for Site {
     }
 }
 
-/// The composition of modalities, outermost first.
+/// The composition of modalities, outermost first. It is the same under every algebra.
 pub(super) fn composed(outer: &Modality, inner: &[Rc<Modality>]) -> Modality {
-    inner.iter().fold(outer.clone(), |outer, inner| ALGEBRA.compose(&outer, inner))
+    inner.iter().fold(outer.clone(), |outer, inner| algebra::DEFAULT.compose(&outer, inner))
 }
 
 fn has_unknown_tail(row: &Row) -> bool {
-    matches!(row.tail, Some(Tail { variable: RowVariable::Meta(_), .. }))
+    row.unknowns().next().is_some()
 }
 
 impl Elaborator<'_> {
@@ -71,7 +72,7 @@ impl Elaborator<'_> {
             self.require_labels(hidden);
         }
         let outer = self.site.locks.clone();
-        let context = ALGEBRA.apply(modality, &self.context());
+        let context = self.algebra().apply(modality, &self.context());
         let modality = modality.clone();
         self.site.locks = Rc::new(Locks { outer: Some(outer.clone()), modality, context });
         let result = inside(self);
@@ -92,7 +93,7 @@ impl Elaborator<'_> {
     pub(super) fn locks_since(&self, start: &Rc<Locks>) -> Modality {
         let (mut total, mut lock) = (Modality::IDENTITY, &self.site.locks);
         while let (false, Some(outer)) = (Rc::ptr_eq(lock, start), &lock.outer) {
-            total = ALGEBRA.compose(&lock.modality, &total);
+            total = self.algebra().compose(&lock.modality, &total);
             lock = outer;
         }
         total
@@ -100,7 +101,16 @@ impl Elaborator<'_> {
 
     /// Unifies the labels with those of the context, which grows if it is being inferred.
     pub(crate) fn require_labels(&mut self, labels: Vec<Label>) -> bool {
-        labels.is_empty() || ALGEBRA.subrow(&Row::closed(labels), &self.context(), self).is_ok()
+        labels.is_empty() || self.require_subrow(Row::closed(labels), self.context())
+    }
+
+    /// Waits, and counts as met, while there is more than one way to meet it.
+    fn require_subrow(&mut self, needed: Row, offered: Row) -> bool {
+        if self.algebra().is_undecided(&needed, &offered, self) {
+            self.defer(Goal::Subrow(needed, offered), Default::default());
+            return true;
+        }
+        self.algebra().subrow(&needed, &offered, self).is_ok()
     }
 
     /// The label that an operation of the effect has here.
@@ -113,26 +123,27 @@ impl Elaborator<'_> {
     /// Lets a row that is being inferred grow no more.
     pub(crate) fn close_row(&mut self, row: &Row) {
         let closed = Row::closed(self.unknowns.flatten(row).labels);
-        ALGEBRA.equate_rows(row, &closed, self).ok();
+        self.algebra().equate_rows(row, &closed, self).ok();
     }
 
     /// Unifies what opening a box here needs, and says whether that is enough.
     pub(super) fn require_access(&mut self, modality: &Modality) -> bool {
-        if let Modality::Absolute(row) = modality
-            && let row = self.unknowns.flatten(row)
-            && has_unknown_tail(&row)
-        {
+        if let Modality::Absolute(row) = modality {
+            let row = self.unknowns.flatten(row);
+            if !has_unknown_tail(&row) {
+                return self.require_subrow(row, self.context());
+            }
             // The arguments of a call may still decide the tail.
             self.deferred.rows.push((row, self.context()));
             return true;
         }
-        ALGEBRA.transform(modality, &Modality::IDENTITY, &self.context(), self).is_ok()
+        self.algebra().transform(modality, &Modality::IDENTITY, &self.context(), self).is_ok()
     }
 
     /// Makes the unknown tails of the boxes that have been opened the rest of their contexts.
     pub(super) fn settle_rows(&mut self) {
         for (needed, context) in std::mem::take(&mut self.deferred.rows) {
-            ALGEBRA.subrow(&needed, &context, self).ok();
+            self.require_subrow(needed, context);
         }
     }
 
@@ -142,6 +153,8 @@ impl Elaborator<'_> {
         if has_unknown_tail(&context) {
             context.tail = None;
         }
-        self.probe(|this| ALGEBRA.transform(modality, &Modality::IDENTITY, &context, this).is_ok())
+        self.probe(|this| {
+            this.algebra().transform(modality, &Modality::IDENTITY, &context, this).is_ok()
+        })
     }
 }

@@ -34,6 +34,8 @@ pub(super) enum Goal {
         hole: LocalId,
     },
     Implicit(Request),
+    /// The first row is within the second.
+    Subrow(Row, Row),
 }
 
 struct Waiting {
@@ -52,6 +54,8 @@ pub(super) enum Guess {
     Record,
     /// `Int`, or a list.
     Default,
+    /// The nearest label that could fit.
+    NearestLabel,
     /// The nearest implicit binding that could fit.
     NearestImplicit,
 }
@@ -94,6 +98,14 @@ impl Elaborator<'_> {
     /// Gives the goal back if it must wait.
     fn advance(&mut self, goal: Goal, guess: Guess, span: Span) -> Option<Goal> {
         match &goal {
+            Goal::Subrow(needed, offered) => {
+                if guess < Guess::NearestLabel && self.algebra().is_undecided(needed, offered, self)
+                {
+                    return Some(goal);
+                }
+                self.algebra().subrow(needed, offered, self).ok();
+                return None;
+            }
             Goal::Number(ty) if guess == Guess::Default => {
                 self.unify(ty, &simple(DataId::INT));
             }
@@ -145,7 +157,10 @@ impl Elaborator<'_> {
 
     pub(crate) fn solve_all(&mut self, start: usize) {
         use Guess::*;
-        self.solve_with(start, &[Nothing, OnlyImplicit, Record, Default, NearestImplicit]);
+        self.solve_with(
+            start,
+            &[Nothing, OnlyImplicit, Record, Default, NearestLabel, NearestImplicit],
+        );
         self.deferred.waiting.truncate(start);
     }
 
@@ -158,6 +173,9 @@ impl Elaborator<'_> {
                 Goal::Number(ty) | Goal::Append(ty, _) => vec![ty.clone()],
                 Goal::Select { record, result, .. } => vec![record.ty.clone(), result.clone()],
                 Goal::Implicit(request) => vec![request.ty.clone()],
+                Goal::Subrow(needed, offered) => {
+                    [needed, offered].map(|it| Type::Row(it.clone().into())).into()
+                }
             })
             .collect();
         types.iter().for_each(|ty| self.keep_monomorphic(ty));

@@ -14,8 +14,10 @@ impl Elaborator<'_> {
         };
         match &mut term.kind {
             &mut TermKind::Local(variable) => return self.finalise_variable(variable, term),
-            TermKind::TypeApply(_, types) | TermKind::Do { type_arguments: types, .. } => {
-                finish_all(self, types);
+            TermKind::TypeApply(_, types) => finish_all(self, types),
+            TermKind::Do { effect_arguments, type_arguments, .. } => {
+                finish_all(self, effect_arguments);
+                finish_all(self, type_arguments);
             }
             TermKind::Handle(handler) => {
                 handler.labels.iter_mut().for_each(|label| finish_all(self, &mut label.arguments));

@@ -3,7 +3,6 @@
 use super::application::{Operand, leading_types};
 use crate::names::{Entity, Sort, suggestion};
 use crate::{Elaborator, Symbol, listed};
-use effc_met::algebra::DEFAULT as ALGEBRA;
 use effc_met::*;
 use effc_source::{Diagnostic, Span};
 use effc_syntax::ast::{self, Expr, Ident, Path};
@@ -103,13 +102,18 @@ impl Elaborator<'_> {
         let (parameter, ty) = self.program.signature_at(op, &label.arguments, &type_arguments);
         let argument = self.check_or_unit(argument, &parameter, span).into();
         let capability = capability.map(Box::new);
-        Term { kind: TermKind::Do { capability, op, type_arguments, argument }, ty, span }
+        let effect_arguments = label.arguments;
+        Term {
+            kind: TermKind::Do { capability, op, effect_arguments, type_arguments, argument },
+            ty,
+            span,
+        }
     }
 
     fn operation_in_context(&mut self, path: &Path) -> Option<(OpId, Label)> {
         let (candidates, context) = (self.lookup_operations(path), self.context());
-        let op = self.choose_operation(path, &candidates, |_, effect| {
-            ALGEBRA.nearest(&context, effect).is_some()
+        let op = self.choose_operation(path, &candidates, |this, effect| {
+            this.algebra().nearest(&context, effect).is_some()
         })?;
         Some((op, self.nearest_label(self.program[op].effect)))
     }

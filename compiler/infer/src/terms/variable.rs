@@ -5,7 +5,6 @@ use super::context::composed;
 use crate::names::{Binding, Entity, Sort};
 use crate::types::{Absoluteness, is_absolute_modality, simple, unit};
 use crate::{Elaborator, Symbol};
-use effc_met::algebra::DEFAULT as ALGEBRA;
 use effc_met::*;
 use effc_source::{Diagnostic, Span};
 use effc_syntax::ast::{Expr, ExprKind, Ident, Path};
@@ -107,11 +106,12 @@ impl Elaborator<'_> {
 
     fn residual(&mut self, bound: &Modality, locks: &Modality, context: &Row) -> Option<Modality> {
         let context = self.unknowns.flatten(context);
-        let passes = |this: &mut Self| ALGEBRA.transform(bound, locks, &context, this).is_ok();
+        let passes =
+            |this: &mut Self| this.algebra().transform(bound, locks, &context, this).is_ok();
         if !is_absolute_modality(bound) && self.attempt(passes) {
             return Some(Modality::IDENTITY);
         }
-        ALGEBRA.across(bound, locks, &context)
+        self.algebra().across(bound, locks, &context)
     }
 
     /// What a `var` holds passes the locks since its declaration only if it is absolute.

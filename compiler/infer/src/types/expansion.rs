@@ -43,15 +43,19 @@ impl Unknowns {
             return;
         }
         let start = free.variables.len();
-        match (ty, tail_of(ty)) {
-            (&Type::Meta(meta), _) | (_, Some(RowVariable::Meta(meta))) => {
-                match &self.get(meta).solution {
+        let own = match *ty {
+            Type::Meta(meta) => Some(RowVariable::Meta(meta)),
+            Type::Var(variable) => Some(RowVariable::Var(variable)),
+            _ => None,
+        };
+        for variable in own.into_iter().chain(ty.row().into_iter().flat_map(Row::variables)) {
+            match variable {
+                RowVariable::Meta(meta) => match &self.get(meta).solution {
                     Some(solution) => self.add_free(solution, free),
                     None => free.unknowns.push(meta),
-                }
+                },
+                RowVariable::Var(variable) => free.variables.push(variable),
             }
-            (&Type::Var(var), _) | (_, Some(RowVariable::Var(var))) => free.variables.push(var),
-            _ => {}
         }
         ty.for_each_part(|part| self.add_free(part, free));
         if let Type::Forall(bound, _) = ty {
@@ -59,19 +63,6 @@ impl Unknowns {
             free.variables.extend(inner.into_iter().filter(|variable| !bound.contains(variable)));
         }
     }
-}
-
-/// The effect variable or unknown row of this node itself.
-fn tail_of(ty: &Type) -> Option<RowVariable> {
-    let row = match ty {
-        Type::Row(row) => row,
-        Type::Modal(modality, _) => match &**modality {
-            Modality::Absolute(row) => row,
-            Modality::Relative { .. } => return None,
-        },
-        _ => return None,
-    };
-    row.tail.as_ref().map(|tail| tail.variable)
 }
 
 struct Expansion<'u> {
@@ -124,10 +115,14 @@ impl Expansion<'_> {
     }
 
     fn row(&mut self, row: &Row) -> Row {
-        let Row { labels, tail } = self.unknowns.flatten(row);
+        let Row { labels, tail } = self.unknowns.flatten(row).map_rest(|rest| self.row(rest));
         let labels = labels.iter().map(|label| self.label(label)).collect();
-        let dropped = |tail: &Tail| self.defaults && matches!(tail.variable, RowVariable::Meta(_));
-        Row { labels, tail: tail.filter(|tail| !dropped(tail)) }
+        match tail {
+            Some(tail @ Tail { variable: RowVariable::Meta(_), .. }) if self.defaults => {
+                Row::closed(labels).followed_by(&tail.instance(&Row::default()))
+            }
+            tail => Row { labels, tail },
+        }
     }
 
     fn modality(&mut self, modality: &Modality) -> Modality {

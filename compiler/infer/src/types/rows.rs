@@ -3,8 +3,8 @@
 use super::Unbound;
 use crate::Elaborator;
 use crate::names::{Entity, Sort};
-use effc_met::algebra::DEFAULT as ALGEBRA;
 use effc_met::*;
+use effc_source::Diagnostic;
 use effc_syntax::ast::{self, Path, TypeKind};
 
 /// Aliases can double the length of a row on each line.
@@ -19,7 +19,7 @@ impl Elaborator<'_> {
         match modality {
             ast::Modality::Absolute(row) => Modality::Absolute(self.lower_row(row, unbound)),
             ast::Modality::Relative { mask, extension } => Modality::Relative {
-                masked: self.lower_mask(mask),
+                masked: self.lower_mask_of_type(mask),
                 added: self.lower_labels(extension, unbound),
             },
         }
@@ -29,10 +29,17 @@ impl Elaborator<'_> {
         let mut row = Row::default();
         for entry in entries {
             let Row { labels, tail } = self.row_entry(entry, unbound).unwrap_or_default();
-            if row.tail.is_some() && tail.is_some() {
+            let mut variables = Row { labels: Vec::new(), tail };
+            if row.tail.is_some()
+                && variables.tail.is_some()
+                && !self.algebra().powers().several_variables
+            {
                 self.malformed(entry.span, "a row may have only one effect variable");
+                variables.tail = None;
             }
-            row = ALGEBRA.extend(&row.labels, &Row { labels, tail: tail.or(row.tail.clone()) });
+            // Labels come before variables, wherever they are written.
+            row.labels.extend(labels);
+            row = row.followed_by(&variables);
             if row.labels.len() > ROW_LIMIT {
                 self.malformed(entry.span, format!("a row may have at most {ROW_LIMIT} effects"));
                 return Row::default();
@@ -56,7 +63,28 @@ impl Elaborator<'_> {
 
     /// A mask names effects, so it needs no type arguments.
     pub(crate) fn lower_mask(&mut self, entries: &[ast::Type]) -> Vec<EffectId> {
+        if let (Some(first), false) = (entries.first(), self.algebra().powers().masks) {
+            let message = format!("nothing can be masked under `{}`", self.algebra().name());
+            let error = Diagnostic::error("algebra", first.span, message)
+                .here("this algebra fails safety condition (3), for lift coercions")
+                .hint("its rows do not count handlers, so an operation could pass them all")
+                .hint("`effc algebras` shows which algebras meet the condition");
+            self.report(error);
+        }
         self.lower_labels(entries, &mut Unbound::Infer).iter().map(|label| label.effect).collect()
+    }
+
+    /// In a type, there is no context to supply the arguments.
+    fn lower_mask_of_type(&mut self, entries: &[ast::Type]) -> Vec<EffectId> {
+        let (masked, powers) = (self.lower_mask(entries), self.algebra().powers());
+        let unclear = masked.iter().find(|&&effect| !self.program[effect].parameters.is_empty());
+        if let Some(&effect) = unclear.filter(|_| powers.masks && !powers.erasure) {
+            let (algebra, name) = (self.algebra().name(), &self.program[effect].name);
+            let message = format!("under `{algebra}`, a type cannot mask `{name}`");
+            let error = Diagnostic::error("algebra", entries[0].span, message);
+            self.report(error.here("a mask names an effect, and here its arguments count too"));
+        }
+        masked
     }
 
     /// The effects and aliases that the path may mean; a local effect hides all others.

@@ -3,7 +3,7 @@
 use super::is_implicit;
 use super::unknowns::SIZE_LIMIT;
 use crate::Elaborator;
-use effc_met::algebra::{DEFAULT as ALGEBRA, Unifier};
+use effc_met::algebra::{Fit, Unifier};
 use effc_met::*;
 
 #[derive(Clone, Copy, Default)]
@@ -50,12 +50,12 @@ impl Elaborator<'_> {
                 }
             }
             (Type::Modal(a, left), Type::Modal(b, right)) => {
-                ALGEBRA.equate_modalities(a, b, self).is_ok() && self.equate(left, right)
+                self.algebra().equate_modalities(a, b, self).is_ok() && self.equate(left, right)
             }
             (Type::Capability(a), Type::Capability(b)) => {
                 a.effect == b.effect && self.equate_all(&a.arguments, &b.arguments)
             }
-            (Type::Row(a), Type::Row(b)) => ALGEBRA.equate_rows(a, b, self).is_ok(),
+            (Type::Row(a), Type::Row(b)) => self.algebra().equate_rows(a, b, self).is_ok(),
             _ => false,
         }
     }
@@ -131,6 +131,18 @@ impl Unifier for Elaborator<'_> {
             self.unknowns.steps = 0;
         }
         equal
+    }
+
+    fn fit(&mut self, left: &Label, right: &Label) -> Fit {
+        let mut fit = Fit::Different;
+        self.probe(|this| {
+            let before = this.unknowns.changes();
+            if left.effect == right.effect && this.equate_all(&left.arguments, &right.arguments) {
+                fit = if this.unknowns.changes() == before { Fit::Same } else { Fit::Unifiable };
+            }
+            false
+        });
+        fit
     }
 
     fn resolve(&mut self, row: &Row) -> Row {

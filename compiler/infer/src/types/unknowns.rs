@@ -1,7 +1,6 @@
 //! The unknowns of inference and their solutions.
 
 use crate::Elaborator;
-use effc_met::algebra::DEFAULT as ALGEBRA;
 use effc_met::*;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
@@ -58,6 +57,11 @@ impl Unknowns {
         &mut self.table[meta.index()]
     }
 
+    /// How many changes the attempts that are under way have made.
+    pub(super) fn changes(&self) -> usize {
+        self.trail.len()
+    }
+
     pub(crate) fn must_be_absolute(&self, meta: Meta) -> bool {
         self.get(meta).kind == Kind::Abs
     }
@@ -87,15 +91,15 @@ impl Unknowns {
         self.peel(ty).1
     }
 
-    /// The row with no solved unknown as its tail.
+    /// The row with no solved unknown among its variables.
     pub(crate) fn flatten(&self, row: &Row) -> Row {
         let mut row = row.clone();
-        while let Some(Tail { variable: RowVariable::Meta(meta), masked }) = &row.tail
+        while let Some(tail @ Tail { variable: RowVariable::Meta(meta), .. }) = &row.tail
             && let Some(solution) = &self.get(*meta).solution
         {
-            row = ALGEBRA.extend(&row.labels, &ALGEBRA.mask(&solution.to_row(), masked));
+            row = Row::closed(row.labels).followed_by(&tail.instance(&solution.to_row()));
         }
-        row
+        row.map_rest(|rest| self.flatten(rest))
     }
 }
 

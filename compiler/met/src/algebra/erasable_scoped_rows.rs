@@ -1,7 +1,7 @@
 //! MET's rows. A row gives each effect a sequence of labels, nearest handler first; labels of
 //! different effects commute, and the name alone decides where an operation goes.
 
-use super::{Comparison, EffectAlgebra, Mismatch, Unifier};
+use super::{Comparison, EffectAlgebra, Mismatch, Powers, Unifier};
 use crate::{EffectId, Label, Meta, Modality, Row, RowVariable, Tail};
 
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +12,10 @@ impl EffectAlgebra for ErasableScopedRows {
         "erasable-scoped-rows"
     }
 
+    fn powers(&self) -> Powers {
+        Powers { masks: true, erasure: true, several_variables: false }
+    }
+
     fn extend(&self, added: &[Label], row: &Row) -> Row {
         Row { labels: [added, &row.labels].concat(), tail: row.tail.clone() }
     }
@@ -19,8 +23,8 @@ impl EffectAlgebra for ErasableScopedRows {
     fn mask(&self, row: &Row, masked: &[EffectId]) -> Row {
         let (left_over, labels) = cancel(masked, &row.labels);
         let tail = row.tail.as_ref().map(|tail| Tail {
-            variable: tail.variable,
             masked: sorted(&[&tail.masked[..], &left_over].concat()),
+            ..tail.clone()
         });
         Row { labels, tail }
     }
@@ -244,7 +248,8 @@ fn sorted(effects: &[EffectId]) -> Vec<EffectId> {
 
 fn same_tail(left: &Row, right: &Row) -> bool {
     let key = |row: &Row| row.tail.as_ref().map(|tail| (tail.variable, sorted(&tail.masked)));
-    key(left) == key(right)
+    let rest = |row: &Row| row.tail.as_ref().and_then(|tail| tail.rest.clone());
+    key(left) == key(right) && rest(left) == rest(right)
 }
 
 fn unknown_tail(row: &Row) -> Option<Meta> {
@@ -260,5 +265,5 @@ fn can_hold(row: &Row, labels: &[Label]) -> bool {
 }
 
 fn unmasked(meta: Meta) -> Tail {
-    Tail { variable: RowVariable::Meta(meta), masked: Vec::new() }
+    Tail::of(RowVariable::Meta(meta))
 }

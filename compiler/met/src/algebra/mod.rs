@@ -1,21 +1,95 @@
 //! The one interface through which rows and modalities are combined and compared.
 //!
-//! Each algebra is a file of this folder that implements [`EffectAlgebra`].
+//! An algebra implements [`Collections`] and is listed in [`ALL`]. Its [`EffectAlgebra`] is derived
+//! from that, and its [`Powers`] from the [`laws`] that it meets. Only MET's own is written out.
 
+pub mod collections;
+mod derived;
+mod dispatch;
 mod erasable_scoped_rows;
+pub mod laws;
+mod matching;
+mod multisets;
+mod scoped_rows;
+mod sequences;
+mod sets;
+mod simple_rows;
 
+pub use collections::Collections;
+pub use dispatch::separate_labels;
 pub use erasable_scoped_rows::ErasableScopedRows;
 
 use crate::{EffectId, Label, Meta, Modality, Row, Type};
 
 /// The algebra of MET, under which the standard library is always checked.
-pub const DEFAULT: &dyn EffectAlgebra = &ErasableScopedRows;
+pub const DEFAULT: Algebra = &ErasableScopedRows;
+
+pub type Algebra = &'static dyn EffectAlgebra;
+
+/// What `--algebra` can choose.
+pub const ALL: &[&dyn Collections] = &[
+    &sets::Sets,
+    &multisets::Multisets,
+    &simple_rows::SimpleRows,
+    &scoped_rows::ScopedRows,
+    &sets::ErasableSets,
+    &multisets::ErasableMultisets,
+    &simple_rows::ErasableSimpleRows,
+    &ErasableScopedRows,
+];
+
+/// The algebra of [`ALL`] with this name, or why it cannot be used.
+pub fn named(name: &str) -> Result<Algebra, String> {
+    if name == DEFAULT.name() {
+        return Ok(DEFAULT);
+    }
+    let names = || ALL.iter().map(|it| it.name()).collect::<Vec<_>>().join(", ");
+    let found = ALL.iter().find(|it| it.name() == name);
+    derive(*found.ok_or_else(|| format!("the algebras are {}", names()))?)
+}
+
+/// The typing rules for the collections, unless no program would be safe under them.
+pub fn derive(collections: &'static dyn Collections) -> Result<Algebra, String> {
+    let trial = laws::Trial::new(collections, laws::LENGTH);
+    for law in laws::Law::REQUIRED {
+        if let Some(counterexample) = trial.counterexample(law) {
+            return Err(format!("it is unsafe, since it fails {}: {counterexample}", law.title()));
+        }
+    }
+    Ok(Box::leak(Box::new(derived::Derived { collections, powers: trial.powers() })))
+}
+
+/// What the laws that an algebra meets allow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Powers {
+    /// Condition (3): a handler can be masked.
+    pub masks: bool,
+    /// Condition (4): the name of a label decides its handler, without the arguments.
+    pub erasure: bool,
+    pub several_variables: bool,
+}
+
+/// How near two labels are to being one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fit {
+    Different,
+    /// Solving unknowns would make them the same.
+    Unifiable,
+    Same,
+}
 
 /// How a comparison of rows treats the types and the unknowns in them. Inference unifies; the
 /// checker, which has no unknowns, only tests equality (see [`crate::Equality`]).
 pub trait Unifier {
     /// Makes the types equal, or says that they differ.
     fn equate(&mut self, left: &Type, right: &Type) -> bool;
+
+    /// Solves nothing.
+    fn fit(&mut self, left: &Label, right: &Label) -> Fit {
+        let mut arguments = left.arguments.iter().zip(&right.arguments);
+        let same = left.effect == right.effect && arguments.all(|(a, b)| self.equate(a, b));
+        if same { Fit::Same } else { Fit::Different }
+    }
 
     /// The row with its tail replaced for as long as that is a solved unknown.
     fn resolve(&mut self, row: &Row) -> Row {
@@ -54,9 +128,15 @@ pub enum Mismatch {
 
 pub type Comparison = Result<(), Mismatch>;
 
-pub trait EffectAlgebra {
+pub trait EffectAlgebra: Sync + std::fmt::Debug {
     /// As `--algebra` spells it.
     fn name(&self) -> &'static str;
+
+    fn powers(&self) -> Powers;
+
+    fn is_default(&self) -> bool {
+        self.name() == DEFAULT.name()
+    }
 
     /// `D + E`
     fn extend(&self, added: &[Label], row: &Row) -> Row;
@@ -66,6 +146,11 @@ pub trait EffectAlgebra {
 
     /// The label that an operation of the effect is typed by.
     fn nearest<'r>(&self, row: &'r Row, effect: EffectId) -> Option<&'r Label>;
+
+    /// Whether `E ≤ F` would have to choose among solutions, and so had better wait.
+    fn is_undecided(&self, _needed: &Row, _offered: &Row, _unifier: &mut dyn Unifier) -> bool {
+        false
+    }
 
     /// `E ≤ F`
     fn subrow(&self, needed: &Row, offered: &Row, unifier: &mut dyn Unifier) -> Comparison;

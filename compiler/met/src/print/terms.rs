@@ -133,7 +133,7 @@ impl<'p> Printer<'p> {
             TermKind::Construct(id, fields) => self.call(text(&*program[*id].name), fields),
             TermKind::List(items) => (text("[").append(self.terms(items)).append("]"), Level::Atom),
             TermKind::Primitive(primitive, operands) => self.primitive(primitive, operands),
-            TermKind::Do { capability, op, type_arguments, argument } => {
+            TermKind::Do { capability, op, type_arguments, argument, .. } => {
                 let receiver =
                     capability.as_ref().map(|one| self.term(one, Level::Atom).append("."));
                 let head = text("do ").append(receiver).append(text(&*program[*op].name));

@@ -35,7 +35,8 @@ pub fn row(program: &Program, row: &Row) -> String {
             RowVariable::Meta(_) => "_",
         };
         let masks = tail.masked.iter().map(|&effect| format!(" \\ {}", program[effect].name));
-        format!("{name}{}", masks.collect::<String>())
+        let rest = tail.rest.iter().map(|rest| format!(", {}", self::row(program, rest)));
+        format!("{name}{}", masks.chain(rest).collect::<String>())
     });
     join(row.labels.iter().map(|one| label(program, one)).chain(tail), ", ")
 }

@@ -15,6 +15,16 @@ pub struct Facts {
 }
 
 impl Facts {
+    /// What is known before any code is read.
+    pub fn given(source: &met::Program) -> Facts {
+        let mut facts = Facts::default();
+        for (index, effect) in source.effects.iter().enumerate().filter(|_| source.is_beyond_met) {
+            let reason = "the program is well typed only under another algebra than the default";
+            facts.make_dynamic(EffectId::new(index), reason, effect.span);
+        }
+        facts
+    }
+
     pub fn len(&self) -> usize {
         self.dynamic.len() + self.operations.len() + self.instances.len()
     }

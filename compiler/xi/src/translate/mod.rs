@@ -35,7 +35,7 @@ use rustc_hash::FxHashMap;
 /// Translates what the entries need. With several, the executable picks one by `entry_index`.
 /// With none, it is the start of a library.
 pub fn translate(program: &met::Program, entries: &[GlobalId]) -> Program {
-    let mut facts = Facts::default();
+    let mut facts = Facts::given(program);
     loop {
         let mut translator = Translator::new(program, &facts);
         let body = translator.program(entries);

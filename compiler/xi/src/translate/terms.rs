@@ -102,7 +102,7 @@ impl<'a> Translator<'a> {
                 let op = Op::new(kind, self.atoms(arguments), span);
                 self.emit(op, rep)
             }
-            TermKind::Do { capability, op, type_arguments, argument } => {
+            TermKind::Do { capability, op, type_arguments, argument, .. } => {
                 self.perform(capability.as_deref(), *op, type_arguments, argument, term)
             }
             TermKind::Mask(masked, body) => self.mask_term(masked, body, rep, span),

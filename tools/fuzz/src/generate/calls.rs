@@ -1,7 +1,7 @@
 //! Calls, and the top-level definitions that are made for them.
 
 use super::Generator;
-use super::scope::{Binding, Route, Scope};
+use super::scope::{Binding, Context, Route, Scope};
 use super::types::{Label, Ty, join};
 use crate::marked;
 use std::rc::Rc;
@@ -46,7 +46,7 @@ impl Generator {
         size: usize,
     ) -> Option<String> {
         let home = function.home.as_ref().filter(|_| !self.lapse());
-        let route = home.map_or(Some(Route::default()), |home| scope.route(home))?;
+        let route = home.map_or(Some(Route::default()), |home| self.route(scope, home))?;
         if !route.is_empty() && (!ty.is_absolute() || size == 0 && !route.handlers.is_empty()) {
             return None;
         }
@@ -54,6 +54,11 @@ impl Generator {
             let call = this.call(inside, function, Some(ty), size);
             call.map_or_else(|| this.term(inside, ty, 0), |(term, _)| term)
         }))
+    }
+
+    /// The way to a value's home, if the algebra allows its masks.
+    pub(super) fn route(&self, scope: &Scope, home: &Context) -> Option<Route> {
+        scope.route(home).filter(|route| route.masks.iter().all(|it| self.may_mask(scope, it)))
     }
 
     /// Puts a term of an absolute type under the masks and handlers of a route.
@@ -218,7 +223,12 @@ impl Generator {
             0 => None,
             1 => Some(self.function_type(inside)),
             2 => self.pick(self.labels.clone()).map(|label| Ty::Relative(label, thunk)),
-            3 => self.pick(inside.nearest()).map(|label| Ty::Masked(label, thunk)),
+            3 => self
+                .pick(inside.nearest())
+                .filter(|it| {
+                    !(self.flavour.maskless || self.flavour.by_arguments && it.text != it.name)
+                })
+                .map(|label| Ty::Masked(label, thunk)),
             4 => self.pick(resources).filter(|_| result.is_absolute()),
             _ => {
                 let variable = self.type_variable(false);

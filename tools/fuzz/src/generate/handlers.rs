@@ -90,8 +90,8 @@ impl Generator {
         wanted: Option<&Ty>,
         size: usize,
     ) -> Option<(String, Ty)> {
-        let labels =
-            if self.lapse() && self.chance(10) { self.labels.clone() } else { scope.nearest() };
+        let in_reach = if self.flavour.by_arguments { scope.labels() } else { scope.nearest() };
+        let labels = if self.lapse() && self.chance(10) { self.labels.clone() } else { in_reach };
         let mut targets: Vec<(Label, Option<&str>)> =
             labels.into_iter().map(|it| (it, None)).collect();
         for binding in scope.bindings() {
@@ -102,6 +102,7 @@ impl Generator {
         let (label, capability) = self.pick(targets)?;
         let outer = scope.masked(&label);
         let hidden = outer.nearest().into_iter().find(|it| it.name == label.name);
+        let hidden = hidden.filter(|_| self.may_mask(scope, &label));
         if let Some(hidden) =
             hidden.filter(|_| wanted.is_none_or(Ty::is_absolute) && self.chance(35))
         {

@@ -30,6 +30,10 @@ pub struct Flavour {
     pub finalisers: bool,
     /// Now and then a rule of scope is ignored, so that the program may be ill typed.
     pub reckless: bool,
+    /// For an algebra without masks.
+    pub maskless: bool,
+    /// For an algebra in which an operation passes the handlers for other type arguments.
+    pub by_arguments: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -122,6 +122,10 @@ impl Scope {
         Scope { depth: depth.min(self.depth), ..scope }
     }
 
+    pub fn labels(&self) -> Vec<Label> {
+        self.context.iter().map(|it| it.label.clone()).collect()
+    }
+
     /// The labels that an operation can reach without a mask.
     pub fn nearest(&self) -> Vec<Label> {
         let is_nearest = |(at, it): &(usize, &Handled)| {

@@ -95,7 +95,7 @@ impl Generator {
         size: usize,
     ) -> Option<String> {
         if let Some(home) = it.home.as_ref().filter(|_| !self.lapse()) {
-            let route = scope.route(home)?;
+            let route = self.route(scope, home)?;
             if !route.is_empty() {
                 let travelled = self.travel(scope, &route, &Ty::Unit, size, &mut |this, inside| {
                     let it = Binding { home: None, ..it.clone() };

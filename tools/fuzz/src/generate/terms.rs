@@ -2,7 +2,7 @@
 
 use super::Generator;
 use super::scope::{Handled, Route, Scope};
-use super::types::{Ty, join};
+use super::types::{Label, Ty, join};
 use crate::marked;
 use crate::trace::{FINALISER, FINALISER_END, RETURNED};
 
@@ -93,11 +93,17 @@ impl Generator {
         }
     }
 
+    /// Whether the algebra allows the mask, and can tell which label it hides.
+    pub(super) fn may_mask(&self, scope: &Scope, label: &Label) -> bool {
+        let is_rival = |it: &Label| it.name == label.name && it.text != label.text;
+        !(self.flavour.maskless || self.flavour.by_arguments && scope.labels().iter().any(is_rival))
+    }
+
     fn mask(&mut self, scope: &Scope, ty: &Ty, size: usize) -> Option<String> {
         if !ty.is_absolute() && !self.lapse() {
             return None;
         }
-        let label = self.pick(scope.nearest())?;
+        let label = self.pick(scope.nearest()).filter(|it| self.may_mask(scope, it))?;
         self.note("mask");
         if self.flavour.dynamic && ty.is_absolute() && self.chance(60) {
             self.note("replaced handler");
