@@ -6,6 +6,7 @@
 mod accumulate;
 mod bystanders;
 mod census;
+mod checkpoint;
 mod constants;
 mod contify;
 mod cps;

@@ -35,6 +35,7 @@ macro_rules! passes {
 
 passes! {
     ACCUMULATE = "accumulate" accumulate,
+    CHECKPOINT = "checkpoint" checkpoint,
     CONSTANTS = "constants" constants,
     CONTIFY = "contify" contify,
     CPS = "cps" cps,
@@ -60,6 +61,7 @@ passes! {
 
 const OPTIONAL: &[Pass] = &[
     ACCUMULATE,
+    CHECKPOINT,
     CONSTANTS,
     CONTIFY,
     CPS,
@@ -90,7 +92,7 @@ const LOOPING: &[Pass] =
 
 /// Changes the calling convention of closures, which needs them apart from known functions.
 const UNCURRYING: &[Pass] = &[SEPARATE, PRUNE, UNCURRY];
-const CONVERTING: &[Pass] = &[SEPARATE, PRUNE, CPS];
+const CONVERTING: &[Pass] = &[SEPARATE, PRUNE, CHECKPOINT, CPS];
 
 /// A sequence is repeated until it changes nothing, but at most this often.
 const ROUNDS: usize = 10;

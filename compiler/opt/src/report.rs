@@ -169,7 +169,7 @@ impl Notes {
             Obstacle::Dynamic => "the handler of a dynamic effect needs a segment for its mark",
             Obstacle::Reentrant => "the handler can run inside itself, with closures passed inward",
             Obstacle::State => {
-                "a captured variable, a region or a `finally` lies between operation and handler"
+                "a region, a `finally`, or a variable that is recursive or holds functions is in the way"
             }
             Obstacle::Handler => "a handler on segments lies between operation and handler",
             Obstacle::SharedCode => {

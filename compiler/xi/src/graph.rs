@@ -172,6 +172,16 @@ impl CallGraph {
         self.reach(&uses.flatten().copied().collect::<Vec<_>>(), Node::PromptBody(label))
     }
 
+    pub fn is_reentrant(&self, node: Node) -> bool {
+        self.reentrant.contains(&node)
+    }
+
+    /// Whether a value, or any part of it, may be a closure or a resumption.
+    pub fn may_hold_function(&self, value: Var) -> bool {
+        let parts = self.flow.with_parts(vec![value]);
+        self.indirect.iter().any(|target| parts.contains(&target.class))
+    }
+
     pub fn needs_segment(&self, prompt: Var) -> bool {
         self.shifts.contains_key(&prompt) || self.marked.contains(&prompt)
     }
