@@ -104,3 +104,11 @@ fn a_comment_may_stand_anywhere() {
         assert_eq!(format(&tidy).as_ref(), Some(&tidy), "{path}");
     }
 }
+
+#[test]
+fn the_library_and_the_examples_are_formatted() {
+    let files = ["std", "examples"].into_iter().flat_map(sources);
+    let untidy = files.filter(|(text, _)| format(text).as_ref() != Some(text));
+    let paths: Vec<_> = untidy.map(|(_, path)| path).collect();
+    assert!(paths.is_empty(), "run `effc fmt std examples`: {paths:#?}");
+}
