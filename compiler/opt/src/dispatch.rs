@@ -16,14 +16,9 @@ struct Head {
 
 pub fn run(program: &mut Program, context: &mut Context) {
     let census = census::take(&program.body);
-    let (mut built, mut positions, mut wanted) =
-        (FxHashMap::default(), FxHashMap::default(), FxHashSet::default());
+    let built = constructions(&program.body);
+    let (mut positions, mut wanted) = (FxHashMap::default(), FxHashSet::default());
     program.body.visit(&mut |term| match term {
-        Term::Let(results, Op { kind: OpKind::Construct(con), arguments, .. }, _)
-            if !arguments.contains(&Atom::Undefined) =>
-        {
-            built.insert(Atom::Var(results[0]), (*con, arguments.clone()));
-        }
         Term::Join(Group { recursive: true, functions }, _) => {
             let position = |point: &Function| {
                 Some((
@@ -44,6 +39,9 @@ pub fn run(program: &mut Program, context: &mut Context) {
         }
         _ => {}
     });
+    if wanted.is_empty() {
+        return;
+    }
     let mut heads = FxHashMap::default();
     program.body.rewrite(&mut |term| {
         let Term::Join(group, _) = term else { return };
@@ -56,6 +54,8 @@ pub fn run(program: &mut Program, context: &mut Context) {
         }
         group.functions.append(&mut arms);
     });
+    // Splitting has renamed the parameters, which may be among the fields.
+    let built = constructions(&program.body);
     program.body.rewrite(&mut |term| {
         let Term::Jump(target, arguments) = term else { return };
         let Some(head) = heads.get(target) else { return };
@@ -73,6 +73,19 @@ pub fn run(program: &mut Program, context: &mut Context) {
             context.rewrites += 1;
         }
     });
+}
+
+/// The constructor and the fields of each complete object that is built.
+fn constructions(body: &Term) -> FxHashMap<Atom, (ConId, Vec<Atom>)> {
+    let mut built = FxHashMap::default();
+    body.visit(&mut |term| {
+        if let Term::Let(results, Op { kind: OpKind::Construct(con), arguments, .. }, _) = term
+            && !arguments.contains(&Atom::Undefined)
+        {
+            built.insert(Atom::Var(results[0]), (*con, arguments.clone()));
+        }
+    });
+    built
 }
 
 fn split(
