@@ -4,9 +4,9 @@
 //! takes the cheapest way on: a resume in tail position returns; a path that no longer needs the
 //! resumption exits to the prompt and finishes there; only the rest capture, by a shift.
 
-use crate::Context;
 use crate::quiet::Quiet;
 use crate::report::{Capture, Report};
+use crate::{Context, reentry};
 use effc_xi::*;
 use rustc_hash::FxHashSet;
 
@@ -20,7 +20,8 @@ pub fn run(program: &mut Program, context: &mut Context) {
         _ => {}
     });
     let (quiet, report) = (Quiet::new(program), &mut context.report);
-    Lowering { quiet, has_guards, masked, tables: &mut program.tables, report }
+    let may_reenter = !masked.is_empty() && reentry::is_possible(program);
+    Lowering { quiet, has_guards, masked, may_reenter, tables: &mut program.tables, report }
         .term(&mut program.body);
 }
 
@@ -40,6 +41,7 @@ struct Lowering<'a> {
     has_guards: bool,
     /// The dynamic effects that are masked anywhere.
     masked: FxHashSet<usize>,
+    may_reenter: bool,
 }
 
 /// The prompt under construction.
@@ -47,6 +49,8 @@ struct Prompt {
     label: Var,
     exits: Vec<Block>,
     is_reached: bool,
+    /// Whether its operations may come from a second copy of the scopes around it.
+    is_reentered: bool,
 }
 
 struct Clause {
@@ -69,13 +73,15 @@ impl Lowering<'_> {
 
     fn handler(&mut self, results: Vec<Var>, mut op: Op, rest: Term) -> Term {
         let (OpKind::Handle(handler), span) = (op.kind, op.span) else { unreachable!("it is one") };
-        let mut prompt = Prompt { label: self.label(), exits: Vec::new(), is_reached: false };
+        let is_masked = handler.marks.iter().any(|(effect, _)| self.masked.contains(effect));
+        let is_reentered = is_masked && self.may_reenter;
+        let mut prompt =
+            Prompt { label: self.label(), exits: Vec::new(), is_reached: false, is_reentered };
         // A shallow resumption holds neither the marks nor the return clause, so it has a prompt
         // of its own.
         let inner_label = handler.shallow.then(|| self.label());
         // Only a lookup reaches a shallow handler, and only a mask makes that skip one.
-        let is_shared = handler.shallow
-            && !handler.marks.iter().any(|(effect, _)| self.masked.contains(effect));
+        let is_shared = handler.shallow && !is_masked;
         let names = std::mem::take(&mut op.blocks[0].parameters);
         let clauses = op.blocks.split_off(2).into_iter().zip(&handler.clauses);
         let operation =
@@ -172,7 +178,7 @@ impl Lowering<'_> {
             _ => {}
         });
         // What never returns goes further out anyway. Only a finaliser could tell when it leaves.
-        let may_stay = !returns && !self.has_guards && joins.is_empty();
+        let may_stay = !returns && !self.has_guards && !prompt.is_reentered && joins.is_empty();
         if resumes || jumps_out {
             self.place(term, clause, prompt);
         } else if !may_stay || !self.quiet.term(term, clause.resume, self.tables) {
@@ -189,7 +195,9 @@ impl Lowering<'_> {
             *term = Term::Return(vec![value]);
             return;
         }
-        let Some(capture) = self.obstacle(term, clause.resume) else {
+        let is_exposed = prompt.is_reentered && reentry::needs_scope(term, clause.resume);
+        let obstacle = self.obstacle(term, clause.resume);
+        let Some(capture) = obstacle.or(is_exposed.then_some(Capture::Reentered)) else {
             return match term {
                 Term::Let(_, _, rest) | Term::Def(_, rest) => self.place(rest, clause, prompt),
                 _ => term.tails_mut(|tail| self.branch(tail, clause, prompt)),

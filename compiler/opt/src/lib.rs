@@ -22,6 +22,7 @@ mod pipeline;
 mod promote;
 mod prune;
 mod quiet;
+mod reentry;
 mod report;
 mod reread;
 mod segments;

@@ -46,6 +46,7 @@ pub struct ClauseReport {
 pub(crate) enum Capture {
     NotInTailPosition,
     MayLookUp,
+    Reentered,
     Shallow,
 }
 
@@ -163,6 +164,7 @@ impl Notes {
                 "it uses its resumption other than by one call in tail position"
             }
             Capture::MayLookUp => "it may perform a dynamic effect, so it cannot run in place",
+            Capture::Reentered => "a stored resumption may run inside itself, under this handler",
             Capture::Shallow => "the handler is shallow",
         }));
         reasons.extend(self.obstacle.filter(|_| on_segments).map(|obstacle| match obstacle {
