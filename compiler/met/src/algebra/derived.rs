@@ -86,7 +86,7 @@ impl Derived {
             };
         }
         if relation != Relation::Transforms {
-            return Mismatch::Tails { needed: left.clone(), offered: right.clone() };
+            return Mismatch::Tails { needed: left.clone().into(), offered: right.clone().into() };
         }
         (masked(offered).map(Mismatch::Masked))
             .or(masked(needed).map(Mismatch::NotMasked))

@@ -55,7 +55,7 @@ impl EffectAlgebra for ErasableScopedRows {
         Err(match (needed.labels.first(), offered.labels.first()) {
             (Some(label), _) => Mismatch::Missing(label.clone()),
             (_, Some(label)) if same_tail(&needed, &offered) => Mismatch::InTheWay(label.clone()),
-            _ => Mismatch::Tails { needed: left.clone(), offered: right.clone() },
+            _ => Mismatch::Tails { needed: left.clone().into(), offered: right.clone().into() },
         })
     }
 

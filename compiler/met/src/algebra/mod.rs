@@ -121,7 +121,7 @@ pub enum Mismatch {
     /// Two labels stand for the same handler, with different arguments.
     Arguments { needed: Label, offered: Label },
     /// The rows end differently.
-    Tails { needed: Row, offered: Row },
+    Tails { needed: Box<Row>, offered: Box<Row> },
     /// The left side depends on the ambient effects, and the right replaces them.
     Ambient,
 }
