@@ -82,6 +82,10 @@ fn check(
 ) {
     enter("check");
     diagnostics.extend(effc_check::check_under(program, algebra));
+    // A faulty declaration can leave the items that use it ill typed, through no fault of effc.
+    if diagnostics.iter().any(|it| it.is_error() && it.code != "internal") {
+        diagnostics.retain(|it| it.code != "internal");
+    }
 
     enter("escape");
     let escapes = effc_escape::analyse(program);
