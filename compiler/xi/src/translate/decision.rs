@@ -47,7 +47,17 @@ enum Tree<'a> {
     Equals(Test<'a>, Box<Tree<'a>>),
     /// The second tree runs if the first fails.
     Either(Box<Tree<'a>>, Box<Tree<'a>>),
+    /// The tree of one arm. If its guard does not hold, no other alternative is tried.
+    Committed(Box<Tree<'a>>),
     Fail,
+}
+
+/// Where a tree goes when it fails.
+#[derive(Clone, Copy, Default)]
+struct Failure {
+    next: Option<Var>,
+    /// For a guard in a committed tree.
+    next_arm: Option<Var>,
 }
 
 /// What is known of a match while its tree is built.
@@ -79,7 +89,20 @@ fn fields_of(pattern: &Pattern) -> &[Pattern] {
     }
 }
 
+fn has_alternatives(pattern: &Pattern) -> bool {
+    match &pattern.kind {
+        PatternKind::Or(_) => true,
+        PatternKind::As(inner, _) | PatternKind::Mod(inner) => has_alternatives(inner),
+        _ => fields_of(pattern).iter().any(has_alternatives),
+    }
+}
+
 impl Row<'_> {
+    /// Whether it could match in several ways, and so run its guard more than once.
+    fn needs_commitment(&self) -> bool {
+        self.guard.is_some() && self.tests.iter().any(|test| has_alternatives(test.pattern))
+    }
+
     fn test_of(&self, value: Atom) -> Option<usize> {
         self.tests.iter().position(|test| test.value == value)
     }
@@ -110,7 +133,7 @@ impl<'a> Translator<'a> {
             points.push(Function::join(join, parameters, body));
             actions.push(Action::Jump(join));
         }
-        let term = self.tree(tree, &actions, None);
+        let term = self.tree(tree, &actions, Failure::default());
         points.into_iter().fold(term, |scope, point| Term::join(point, scope))
     }
 
@@ -120,7 +143,7 @@ impl<'a> Translator<'a> {
         let (tree, mut leaves) =
             self.plan(vec![Row { tests, found: Vec::new(), arm: 0, guard: None }]);
         let join = self.tables.fresh("arm", Rep::Int);
-        let term = self.tree(tree, &[Action::Jump(join)], None);
+        let term = self.tree(tree, &[Action::Jump(join)], Failure::default());
         let parameters = self.rebind(leaves.remove(0).1).1;
         self.statements.push(Statement::Branch { join, parameters, term });
     }
@@ -139,8 +162,15 @@ impl<'a> Translator<'a> {
     fn plan(&mut self, rows: Vec<Row<'a>>) -> (Tree<'a>, Vec<(usize, Vec<Found>)>) {
         let spare_copies = SPARE_COPIES + COPIES_PER_ARM * rows.len();
         let mut plan = Plan { spare_copies, leaves: vec![(0, Vec::new()); rows.len()] };
-        let rows = rows.into_iter().map(|row| self.simplify(row)).collect();
-        (self.decide(rows, &mut plan), plan.leaves)
+        let rows: Vec<Row> = rows.into_iter().map(|row| self.simplify(row)).collect();
+        let groups = rows.chunk_by(|row, next| !row.needs_commitment() && !next.needs_commitment());
+        let decide = |group: &[Row<'a>]| {
+            let tree = self.decide(group.to_vec(), &mut plan);
+            if group[0].needs_commitment() { Tree::Committed(Box::new(tree)) } else { tree }
+        };
+        let trees: Vec<Tree> = groups.map(decide).collect();
+        let either = |later, tree| Tree::Either(Box::new(tree), Box::new(later));
+        (trees.into_iter().rev().reduce(either).unwrap_or(Tree::Fail), plan.leaves)
     }
 
     /// Leaves only the patterns that test something.
@@ -258,10 +288,15 @@ impl<'a> Translator<'a> {
         Tree::Switch(value, branches, (!is_complete).then(|| Box::new(self.decide(others, plan))))
     }
 
-    fn tree(&mut self, tree: Tree<'a>, actions: &[Action<'a>], failure: Option<Var>) -> Term {
-        let fail = || failure.map_or(Term::Unreachable, |join| Term::Jump(join, Vec::new()));
+    fn tree(&mut self, tree: Tree<'a>, actions: &[Action<'a>], failure: Failure) -> Term {
+        let go =
+            |to: Option<Var>| to.map_or(Term::Unreachable, |join| Term::Jump(join, Vec::new()));
+        let fail = || go(failure.next);
         match tree {
             Tree::Fail => fail(),
+            Tree::Committed(tree) => {
+                self.tree(*tree, actions, Failure { next_arm: failure.next, ..failure })
+            }
             Tree::Leaf(row) => self.block(|this| {
                 let values = row.found.iter().map(|found| found.value).collect();
                 row.found.into_iter().for_each(|at| this.bind_boxed(at.local, at.value, at.boxes));
@@ -271,7 +306,9 @@ impl<'a> Translator<'a> {
                     Action::Jump(join) => Term::Jump(join, values),
                 };
                 match holds {
-                    Some(holds) => Term::branch(holds, success, fail()),
+                    Some(holds) => {
+                        Term::branch(holds, success, go(failure.next_arm.or(failure.next)))
+                    }
                     None => success,
                 }
             }),
@@ -294,7 +331,7 @@ impl<'a> Translator<'a> {
             }),
             Tree::Either(first, second) => {
                 let join = self.tables.fresh("otherwise", Rep::Int);
-                let first = self.tree(*first, actions, Some(join));
+                let first = self.tree(*first, actions, Failure { next: Some(join), ..failure });
                 Term::join(
                     Function::join(join, Vec::new(), self.tree(*second, actions, failure)),
                     first,
