@@ -198,7 +198,9 @@ fn difference(
     let has_counts = build.counted && *got == 0;
     let (trace, counts) =
         text.rsplit_once("allocations: ").filter(|_| has_counts).unwrap_or((&text, ""));
-    let is_sooner = trace::only_finalises_sooner(&String::from_utf8_lossy(expected), trace);
+    let wanted = String::from_utf8_lossy(expected);
+    let is_sooner = trace::only_finalises_sooner(&wanted, trace)
+        || *status == 1 && trace::only_finalises_more(&wanted, trace);
     *sooner += usize::from(is_sooner);
     if status != got || trace.as_bytes() != expected && !is_sooner {
         let at = trace.bytes().zip(expected).take_while(|(a, b)| a == *b).count();

@@ -36,6 +36,12 @@ pub fn only_finalises_sooner(expected: &str, got: &str) -> bool {
     rest == other && due.len() == ran.len() && due != ran && due.iter().zip(&ran).all(is_in_time)
 }
 
+/// Whether the traces differ only in further finalisers. What follows a stop can never run either.
+pub fn only_finalises_more(expected: &str, got: &str) -> bool {
+    let ((rest, due), (other, ran)) = (split(expected), split(got));
+    rest == other && ran.len() > due.len()
+}
+
 #[test]
 fn a_finaliser_may_only_move_forward_over_other_code() {
     assert!(only_finalises_sooner("a «1 »b", "«1 »a b"));

@@ -133,7 +133,8 @@ impl Generator {
     /// A function, or a box or a type abstraction around one.
     pub(super) fn abstraction(&mut self, scope: &Scope, ty: &Ty, size: usize) -> String {
         if let Ty::Forall(variable, inner) = ty {
-            self.note("higher-rank argument");
+            // Translation copies each for every instance, so a nest of them grows exponentially.
+            let size = if self.features.insert("higher-rank argument") { size } else { 0 };
             let own = self.type_variable(variable.is_absolute);
             let inner = inner.substitute(*variable, &Ty::Var(own));
             return self.abstraction(scope, &inner, size).replacen(
