@@ -168,8 +168,10 @@ impl Builder {
             .unwrap();
         let run =
             Command::new(path).env("EFFC_STATS", "1").env("EFFC_STACK_MB", "8").output().unwrap();
-        let [output, errors] =
+        let [output, mut errors] =
             [run.stdout, run.stderr].map(|text| String::from_utf8(text).unwrap());
+        // Hand-built code has no lines for a backtrace to show.
+        errors.truncate(errors.find("backtrace:").unwrap_or(errors.len()));
         Run { output, errors, status: run.status.code() }
     }
 
