@@ -3,7 +3,7 @@
 use crate::build::{Build, Built, Memory, Odds, Type, Word};
 use crate::debug::{first_place, is_place};
 use crate::memory::Heap;
-use crate::signature::{Signature, machine_type};
+use crate::signature::{Signature, TAIL, machine_type};
 use crate::sizes::{BLOCK_LIMIT, INLINE_LIMIT, OPTIMISE_LIMIT, size};
 use crate::unit::Unit;
 use effc_layout::{char_tag, constructor_tag};
@@ -35,6 +35,11 @@ pub fn generate<'c>(unit: &Unit<'_, 'c>, id: FunctionId) {
     let size = size(function);
     if size > OPTIMISE_LIMIT {
         unit.mark(code, &["noinline", "optnone"]);
+    }
+    // LLVM 19 turns `n * f(..)` into a loop even beside a `musttail` call, and then multiplies
+    // after that call. This stops it, and leaves such calls as they are.
+    if function.style == Style::Direct && unit.known(id).0.convention == TAIL {
+        unit.set_option(code, "disable-tail-calls", "true");
     }
     if let Some(lines) = &unit.lines {
         lines.describe(unit.sources, function, code);

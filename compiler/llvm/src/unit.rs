@@ -108,15 +108,19 @@ impl<'c> Unit<'_, 'c> {
         let function = self.module.add_function(name, ty, Some(Linkage::Internal));
         function.set_call_conventions(self.b.convention(convention));
         self.mark(function, &["nounwind"]);
-        let tuning = self.options.cpu.is_none().then_some(("tune-cpu", "generic"));
-        for (key, value) in [("probe-stack", "inline-asm")].into_iter().chain(tuning) {
-            let attribute = self.b.context.create_string_attribute(key, value);
-            function.add_attribute(AttributeLoc::Function, attribute);
+        self.set_option(function, "probe-stack", "inline-asm");
+        if self.options.cpu.is_none() {
+            self.set_option(function, "tune-cpu", "generic");
         }
         if self.has_backtraces() {
             self.make_traceable(function);
         }
         function
+    }
+
+    pub fn set_option(&self, function: FunctionValue<'c>, key: &str, value: &str) {
+        let attribute = self.b.context.create_string_attribute(key, value);
+        function.add_attribute(AttributeLoc::Function, attribute);
     }
 
     pub fn attribute(&self, name: &str) -> Attribute {
