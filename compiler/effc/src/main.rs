@@ -36,7 +36,7 @@ const LEAST_STACK_BYTES: usize = 8 << 20;
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    passes::report_panics_as_bugs();
+    passes::report_bugs();
     let status = on_large_stack(|| dispatch(&cli)).unwrap_or_else(Failure::report);
     scratch::remove();
     ExitCode::from(status)

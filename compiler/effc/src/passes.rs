@@ -1,6 +1,7 @@
 //! Knows which pass is running: for `--timings`, and for the report of a bug.
 
-use crate::output;
+use crate::failure::Failure;
+use crate::{output, scratch};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -16,19 +17,26 @@ fn activity() -> MutexGuard<'static, Activity> {
     ACTIVITY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// With `RUST_BACKTRACE` set, Rust's own report follows.
-pub fn report_panics_as_bugs() {
+fn describe_bug(cause: &str) -> String {
+    let Activity { pass, file } = &*activity();
+    format!("internal error: this is a bug in effc, in the pass `{pass}`, on `{file}`\n  {cause}\n")
+}
+
+/// Reports panics and LLVM's fatal errors. With `RUST_BACKTRACE` set, Rust's own report follows.
+pub fn report_bugs() {
     let standard = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        let Activity { pass, file } = &*activity();
         let cause = panic.to_string().replacen("panicked at ", "", 1).replacen('\n', " ", 1);
-        output::to_stderr(&format!(
-            "internal error: this is a bug in effc, in the pass `{pass}`, on `{file}`\n  {cause}\n"
-        ));
+        output::to_stderr(&describe_bug(&cause));
         if std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0") {
             standard(panic);
         }
     }));
+    effc_llvm::on_fatal_error(|cause| {
+        output::to_stderr(&describe_bug(cause));
+        scratch::remove();
+        std::process::exit(Failure::Bug.report().into())
+    });
 }
 
 pub struct Passes {
@@ -87,4 +95,14 @@ impl Drop for Passes {
     fn drop(&mut self) {
         self.flush();
     }
+}
+
+#[test]
+fn a_bug_is_reported_with_its_pass_and_its_file() {
+    let mut passes = Passes::new(false);
+    passes.set_file("a.me");
+    assert_eq!(
+        passes.run("cps", || describe_bug("why")),
+        "internal error: this is a bug in effc, in the pass `cps`, on `a.me`\n  why\n"
+    );
 }

@@ -5,6 +5,7 @@ mod calls;
 mod data;
 mod debug;
 mod entries;
+mod fatal;
 mod free;
 mod function;
 mod library;
@@ -24,6 +25,7 @@ mod target;
 mod toolchain;
 mod unit;
 
+pub use fatal::on_fatal_error;
 pub use library::{Package, package};
 pub use link::link;
 pub use platform::Platform;
