@@ -4,7 +4,7 @@ use crate::fail::{self, Place};
 use crate::value::{Items, Value};
 use alloc::vec::Vec;
 use core::cmp::Ordering::{self, Equal, Greater, Less};
-use effc_layout::{Kind, Rep, Word, constructor};
+use effc_layout::{Kind, Rep, WORD, Word, constructor};
 
 /// The items that are left of two objects, and their order if all those are equal.
 type Rest = (Items, Items, Ordering);
@@ -21,7 +21,25 @@ fn total_order(left: f64, right: f64) -> Ordering {
     left.partial_cmp(&right).unwrap_or_else(|| left.is_nan().cmp(&right.is_nan()))
 }
 
+/// Most keys differ in their first word, which spares a call of `memcmp`.
+#[inline(always)]
+unsafe fn compare_bytes(left: Value, right: Value) -> Ordering {
+    let (left, right) = (left.bytes(), right.bytes());
+    let shared = left.len().min(right.len());
+    // The bytes and their NUL fill whole words, so the first word is there.
+    let start = |bytes: &[u8]| {
+        let word = Word::from_be(bytes.as_ptr().cast::<Word>().read_unaligned());
+        word.checked_shr(8 * WORD.saturating_sub(shared) as u32).unwrap_or(0)
+    };
+    match start(left).cmp(&start(right)) {
+        Equal if shared <= WORD => left.len().cmp(&right.len()),
+        Equal => left[WORD..].cmp(&right[WORD..]),
+        order => order,
+    }
+}
+
 /// Compares two references but for their items, which it gives if they are to decide.
+#[inline(always)]
 unsafe fn outside(place: Place, left: Value, right: Value) -> Result<Rest, Ordering> {
     if !left.is_object() || !right.is_object() {
         return Err(left.number().cmp(&right.number()));
@@ -29,24 +47,46 @@ unsafe fn outside(place: Place, left: Value, right: Value) -> Result<Rest, Order
     match left.layout().kind {
         Kind::Data if left.number() != right.number() => Err(left.number().cmp(&right.number())),
         Kind::Data => Ok((left.items(), right.items(), Equal)),
-        Kind::String | Kind::Bytes => Err(left.bytes().cmp(right.bytes())),
+        Kind::String | Kind::Bytes => Err(compare_bytes(left, right)),
         Kind::Array => Ok((left.items(), right.items(), left.length().cmp(&right.length()))),
         Kind::Cell | Kind::Region | Kind::Descriptor => Err(left.0.cmp(&right.0)),
         _ => refuse(place),
     }
 }
 
-/// The total order of `compare`.
-pub unsafe fn compare(place: Place, mut rep: Rep, mut left: Value, mut right: Value) -> Ordering {
+#[inline(always)]
+unsafe fn step(place: Place, rep: Rep, left: Value, right: Value) -> Result<Rest, Ordering> {
+    match rep {
+        Rep::Int => Err((left.0 as i64).cmp(&(right.0 as i64))),
+        Rep::Float => Err(total_order(left.to_float(), right.to_float())),
+        Rep::Ref => outside(place, left, right),
+    }
+}
+
+/// The total order of `compare`. Strings and flat objects, as most keys are, need no stack.
+#[inline(always)]
+pub unsafe fn compare(place: Place, rep: Rep, left: Value, right: Value) -> Ordering {
+    let (lefts, rights, tie) = match step(place, rep, left, right) {
+        Ok(rest) => rest,
+        Err(order) => return order,
+    };
+    for ((rep, left_item), (_, right_item)) in lefts.zip(rights) {
+        match step(place, rep, left_item, right_item) {
+            Ok(_) => return compare_nested(place, left, right),
+            Err(Equal) => {}
+            Err(order) => return order,
+        }
+    }
+    tie
+}
+
+#[inline(never)]
+unsafe fn compare_nested(place: Place, mut left: Value, mut right: Value) -> Ordering {
+    let mut rep = Rep::Ref;
     COMPARING.clear();
     loop {
-        let order = match rep {
-            Rep::Int => (left.0 as i64).cmp(&(right.0 as i64)),
-            Rep::Float => total_order(left.to_float(), right.to_float()),
-            Rep::Ref => {
-                outside(place, left, right).map(|rest| COMPARING.push(rest)).err().unwrap_or(Equal)
-            }
-        };
+        let order =
+            step(place, rep, left, right).map(|rest| COMPARING.push(rest)).err().unwrap_or(Equal);
         if order != Equal {
             return order;
         }
