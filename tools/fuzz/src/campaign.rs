@@ -24,6 +24,9 @@ pub struct Plan {
     /// Make only one of the three builds of each batch, in turn, and check System Ξ less often
     #[arg(long)]
     pub fast: bool,
+    /// Have LLVM optimise the -O2 build of every batch
+    #[arg(long)]
+    pub llvm: bool,
     /// Run only the checker and the interpreter
     #[arg(long)]
     pub no_native: bool,
@@ -47,6 +50,7 @@ impl Default for Plan {
             size: 30,
             mutate: false,
             fast: false,
+            llvm: false,
             no_native: false,
             plant: None,
             algebra: algebra::DEFAULT,
@@ -82,9 +86,9 @@ impl Plan {
         }
         let passes: Vec<_> = effc_opt::optional_passes().chain(effc_ssa::OPTIONAL_PASSES).collect();
         let turn = fastrand::Rng::with_seed(batch).usize(..passes.len());
-        let full = match batch % LLVM_PERIOD {
-            0 => Build { llvm_level: 2, counted: false, ..Build::O2 },
-            _ => Build::O2,
+        let full = match self.llvm || batch.is_multiple_of(LLVM_PERIOD) {
+            true => Build { llvm_level: 2, counted: false, ..Build::O2 },
+            false => Build::O2,
         };
         let builds = [Build::O0, full, Build { disabled: Some(passes[turn]), ..Build::O2 }];
         if !self.fast {

@@ -28,10 +28,16 @@ fn split(trace: &str) -> (String, Vec<(String, usize)>) {
 /// Whether the same finalisers run, none later than expected and none before its body has returned.
 pub fn only_finalises_sooner(expected: &str, got: &str) -> bool {
     let ((rest, due), (other, ran)) = (split(expected), split(got));
+    let all = &ran;
     let is_in_time = |((text, due), (same, ran)): (&(String, usize), &(String, usize))| {
         let name = text.split_inclusive(' ').next().unwrap_or_default();
         let returned = name.replace(FINALISER, &RETURNED.to_string());
-        text == same && ran <= due && !rest[*ran..*due].contains(&returned)
+        // Where a `finally` is entered again, a later return may be that of a later entry.
+        let runs = || all.iter().filter(|(other, _)| other.starts_with(name));
+        let finished = runs().filter(|(_, at)| at <= ran).count();
+        let has_returned =
+            runs().count() > 1 && rest[..*ran].matches(&returned).count() >= finished;
+        text == same && ran <= due && (has_returned || !rest[*ran..*due].contains(&returned))
     };
     rest == other && due.len() == ran.len() && due != ran && due.iter().zip(&ran).all(is_in_time)
 }
@@ -47,6 +53,8 @@ fn a_finaliser_may_only_move_forward_over_other_code() {
     assert!(only_finalises_sooner("a «1 »b", "«1 »a b"));
     assert!(!only_finalises_sooner("«1 »a b", "a «1 »b"));
     assert!(!only_finalises_sooner("a ¶1 «1 »b", "«1 »a ¶1 b"));
+    assert!(only_finalises_sooner("¶1 ¶1 «1 »«1 »", "¶1 «1 »¶1 «1 »"));
+    assert!(!only_finalises_sooner("¶1 ¶1 «1 »«1 »", "¶1 «1 »«1 »¶1 "));
     assert!(!only_finalises_sooner("a «1 »«2 »", "a «2 »«1 »"));
     assert!(!only_finalises_sooner("a «1 »b", "«1 »a «1 »b"));
 }

@@ -162,7 +162,7 @@ impl Generator {
         size: usize,
     ) -> String {
         let dynamic = u32::from(self.flavour.dynamic);
-        match self.weighted(&[10, 4, 4, 3, 2, 4 * dynamic, 1]) {
+        match self.weighted(&[10, 4, 4, 3, 2, 4 * dynamic, 1 + 4 * dynamic]) {
             1 if ty.is_absolute() => {
                 let mut inside = scope.clone();
                 let variable = self.declare_variable(&mut inside, 2);
@@ -207,7 +207,12 @@ impl Generator {
             variable: None,
         };
         let label = Effect { text: name.clone(), name, operations: vec![operation] }.into();
-        format!("(let {declaration} in {})", self.handler(scope, &label, Style::plain(ty), size))
+        // With no other handler and no mask, a shallow one can be made deep.
+        let handler = match self.flavour.dynamic && self.chance(80) {
+            true => self.shallow_handler(scope, &label, ty, size),
+            false => self.handler(scope, &label, Style::plain(ty), size),
+        };
+        format!("(let {declaration} in {handler})")
     }
 
     /// A deep handler, named or not, around a new body.
