@@ -88,7 +88,9 @@ fn plan(program: &mut Program) -> Plan {
     }
     for (slot, labels) in capturing {
         let is_simple = |label: &Var| {
-            !graph.is_reentrant(Node::PromptBody(*label)) && !graph.marked.contains(label)
+            !graph.is_reentrant(Node::PromptBody(*label))
+                && !graph.marked.contains(label)
+                && !graph.shared.contains(label)
         };
         if let Some(outermost) = positions.outermost(&labels, slot)
             && labels.iter().all(is_simple)

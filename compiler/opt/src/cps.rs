@@ -23,6 +23,8 @@ pub fn run(program: &mut Program, context: &mut Context) {
             (OpKind::Prompt(..), Some(&Atom::Var(label))) => {
                 answers.insert(label, program.tables.rep(results[0]));
             }
+            // A shared label may outlast all its prompts.
+            (OpKind::Label { is_shared: true, .. }, _) => _ = answers.insert(results[0], Rep::Ref),
             _ => {}
         }
     });

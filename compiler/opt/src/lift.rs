@@ -21,7 +21,10 @@ impl Spine {
     }
 
     fn is_definition(term: &Term) -> bool {
-        matches!(term, Term::Def(..) | Term::Let(_, Op { kind: OpKind::Construct(_), .. }, _))
+        match term {
+            Term::Let(_, op, _) => matches!(op.kind, OpKind::Construct(_) | OpKind::Label { .. }),
+            other => matches!(other, Term::Def(..)),
+        }
     }
 
     /// Puts the constants first, and all functions in one group after them.

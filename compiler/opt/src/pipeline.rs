@@ -40,6 +40,7 @@ passes! {
     CONTIFY = "contify" contify,
     CPS = "cps" cps,
     DEAD_PARAMETERS = "dead-parameters" dead_parameters,
+    DEEPEN = "deepen" deepen,
     DEFUNCTIONALISE = "defunctionalise" defunctionalise,
     DISPATCH = "dispatch" dispatch,
     HANDLERS = "handlers" handlers,
@@ -49,6 +50,7 @@ passes! {
     PROMOTE = "promote" promote,
     PRUNE = "prune" prune,
     REREAD = "reread" reread,
+    ROTATE = "rotate" rotate,
     SEGMENTS = "segments" segments,
     SEPARATE = "separate" separate,
     SIMPLIFY = "simplify" simplify,
@@ -66,6 +68,7 @@ const OPTIONAL: &[Pass] = &[
     CONTIFY,
     CPS,
     DEAD_PARAMETERS,
+    DEEPEN,
     DEFUNCTIONALISE,
     DISPATCH,
     LOOPS,
@@ -73,6 +76,7 @@ const OPTIONAL: &[Pass] = &[
     PARAMETERISE,
     PROMOTE,
     REREAD,
+    ROTATE,
     SIMPLIFY,
     SPECIALISE,
     TAKE,
@@ -134,7 +138,7 @@ impl<'a> Optimiser<'a> {
         // Clauses are judged after inlining, which can bring a resume into tail position.
         self.once(&[SIMPLIFY, PRUNE]);
         self.repeat(INLINING);
-        self.once(&[PARAMETERISE, HANDLERS, PRUNE]);
+        self.once(&[PARAMETERISE, DEEPEN, HANDLERS, PRUNE]);
         self.tidy();
     }
 
@@ -152,7 +156,7 @@ impl<'a> Optimiser<'a> {
             self.once_and_tidy(&[DEFUNCTIONALISE]);
             // Several results rule out the passes above, which expect one.
             self.exhaust(&[UNBOX]);
-            self.once(&[UNROLL, SIMPLIFY]);
+            self.once(&[UNROLL, ROTATE, SIMPLIFY]);
         }
         self.once(&[SEPARATE, PRUNE, SEGMENTS, OUTLINE, SEPARATE, PRUNE]);
     }

@@ -16,6 +16,11 @@ fn callee_of(op: &Op, tables: &Tables) -> Option<Var> {
     op.callee().filter(|&callee| !tables.info(callee).is_capability)
 }
 
+/// Before handlers are lowered, each shift is to the nearest prompt of a shared label.
+fn searches(op: &Op) -> bool {
+    matches!(op.kind, OpKind::Lookup { .. } | OpKind::Shift { .. })
+}
+
 /// Calls `f` on the operations that run when a term does.
 fn for_each_op<'a>(term: &'a Term, f: &mut impl FnMut(&'a Op)) {
     term.visit_tails(&mut |node| {
@@ -43,7 +48,7 @@ impl Quiet {
                 quiet.insert(function.name);
                 let mut note = |op: &Op| match callee_of(op, &program.tables) {
                     Some(callee) => callers.entry(callee).or_default().push(function.name),
-                    None if matches!(op.kind, OpKind::Lookup { .. }) => noisy.push(function.name),
+                    None if searches(op) => noisy.push(function.name),
                     None => {}
                 };
                 for_each_op(&function.body, &mut |op| with_nested(op, &mut note));
@@ -61,7 +66,7 @@ impl Quiet {
         let Some(functions) = &self.functions else { return true };
         let mut is_quiet = true;
         with_nested(op, &mut |op| {
-            is_quiet &= !matches!(op.kind, OpKind::Lookup { .. })
+            is_quiet &= !searches(op)
                 && callee_of(op, tables).is_none_or(|callee| functions.contains(&callee));
         });
         is_quiet

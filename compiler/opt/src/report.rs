@@ -68,6 +68,8 @@ struct Notes {
     exits: bool,
     capture: Option<Capture>,
     obstacle: Option<Obstacle>,
+    /// For a shallow clause that was made deep: the clause whose place its shifts have.
+    deepened: Option<Span>,
 }
 
 /// What the passes have noted, by the place of the clause.
@@ -83,6 +85,12 @@ impl Report {
 
     pub(crate) fn add_clause(&mut self, clause: Span, operation: Name) {
         self.notes(clause).operation = operation;
+    }
+
+    pub(crate) fn add_deepened(&mut self, clause: Span, operation: Name, shifts: Span) {
+        let notes = self.notes(clause);
+        (notes.operation, notes.capture) = (operation, Some(Capture::Shallow));
+        notes.deepened = Some(shifts);
     }
 
     pub(crate) fn note_dynamic(&mut self, clause: Span, effect: usize) {
@@ -128,8 +136,10 @@ impl Report {
             _ => {}
         });
         let report = |(&span, notes): (&Span, &Notes)| {
-            let left = remains.range((span, Strategy::Inlined)..=(span, Strategy::Dynamic));
-            notes.report(span, left.map(|&(_, strategy)| strategy).collect(), &program.tables)
+            let at = notes.deepened.unwrap_or(span);
+            let left = remains.range((at, Strategy::Inlined)..=(at, Strategy::Dynamic));
+            let strategies = left.map(|&(_, strategy)| strategy).collect();
+            notes.report(span, strategies, self.clauses[&at].obstacle, &program.tables)
         };
         self.clauses.iter().map(report).collect()
     }
@@ -140,6 +150,7 @@ impl Notes {
         &self,
         span: Span,
         mut strategies: BTreeSet<Strategy>,
+        obstacle: Option<Obstacle>,
         tables: &Tables,
     ) -> ClauseReport {
         let on_segments = strategies.contains(&Strategy::Segments);
@@ -167,7 +178,7 @@ impl Notes {
             Capture::Reentered => "a stored resumption may run inside itself, under this handler",
             Capture::Shallow => "the handler is shallow",
         }));
-        reasons.extend(self.obstacle.filter(|_| on_segments).map(|obstacle| match obstacle {
+        reasons.extend(obstacle.filter(|_| on_segments).map(|obstacle| match obstacle {
             Obstacle::Dynamic => "the handler of a dynamic effect needs a segment for its mark",
             Obstacle::Reentrant => "the handler can run inside itself, with closures passed inward",
             Obstacle::State => {

@@ -32,7 +32,9 @@ pub fn run(program: &mut Program, _: &mut Context) {
                 "segment"
             }
             OpKind::Shift { .. } => {
-                wrap_continuation(op, tables.rep(results[0]), answers[&op.arguments[0]], tables);
+                // A shared label may outlast all its prompts.
+                let answer = answers.get(&op.arguments[0]).copied().unwrap_or(Rep::Ref);
+                wrap_continuation(op, tables.rep(results[0]), answer, tables);
                 "shift"
             }
             OpKind::Enter => {

@@ -2,7 +2,7 @@
 //!
 //! Values that meet are unified, as in type inference without polymorphism, so the analysis is
 //! nearly linear. The functions of one class must share a calling convention, and a pass may
-//! change that convention for the whole class. Handlers must have been lowered.
+//! change that convention for the whole class.
 
 use crate::*;
 use effc_met::{ConId, Primitive, index_type};
@@ -286,7 +286,7 @@ impl<'a> Solver<'a> {
                 values().for_each(|value| self.meet(value, node));
             }
             OpKind::Label { .. } | OpKind::BeginGlobal(_) => {}
-            OpKind::Handle(_) => unreachable!("flow analysis needs lowered handlers"),
+            OpKind::Handle(ref handler) => self.handler(results[0], op, handler),
         }
     }
 
@@ -302,7 +302,27 @@ impl<'a> Solver<'a> {
             }
         }
         let Atom::Var(tuple) = op.arguments[1] else { return };
-        let operations = &self.constructs[&tuple].arguments;
+        self.meet_marked(marks, &self.constructs[&tuple].arguments);
+    }
+
+    fn handler(&mut self, result: Var, op: &'a Op, handler: &Handler) {
+        let (operations, value) = (&op.blocks[0].parameters, op.blocks[1].parameters[0]);
+        self.term(&op.blocks[0].body, &[value.0]);
+        op.blocks[1..].iter().for_each(|block| self.term(&block.body, &[result.0]));
+        let returned = Step::Result { arity: 1, position: 0 };
+        for (&operation, clause) in operations.iter().zip(&op.blocks[2..]) {
+            let resume = clause.parameters[1];
+            self.meet_parameters(operation, &atoms(&clause.parameters[..1]));
+            let given = self.step(resume, Step::Parameter { arity: 1, position: 0 });
+            let taken = self.step(operation, returned);
+            self.unify(given, taken);
+            let answer = if handler.shallow { value } else { result };
+            self.meet_steps(resume, &atoms(&[answer]), |_| returned);
+        }
+        self.meet_marked(&handler.marks, &atoms(operations));
+    }
+
+    fn meet_marked(&mut self, marks: &[(usize, Mark)], operations: &[Atom]) {
         for &(effect, mark) in marks {
             let Mark::Handles(first) = mark else { continue };
             let count = self.tables.dynamic_effects[effect].operations;

@@ -44,6 +44,8 @@ pub struct CallGraph {
     pub cell_accesses: Vec<Node>,
     /// The prompts that have marks.
     pub marked: FxHashSet<Var>,
+    /// The labels of which each use means the nearest prompt.
+    pub shared: FxHashSet<Var>,
     /// The targets that hold a resumption, with its prompt.
     pub resumptions: FxHashMap<Target, Var>,
     /// The targets whose functions are not only called by name.
@@ -69,6 +71,7 @@ impl CallGraph {
             accesses: FxHashMap::default(),
             cell_accesses: Vec::new(),
             marked: FxHashSet::default(),
+            shared: FxHashSet::default(),
             resumptions: FxHashMap::default(),
             indirect: FxHashSet::default(),
             reentrant: FxHashSet::default(),
@@ -105,6 +108,7 @@ impl CallGraph {
             (OpKind::Get | OpKind::Set, Some(&Atom::Var(slot))) => {
                 return self.accesses.entry(slot).or_default().push(inside);
             }
+            (OpKind::Label { is_shared: true, .. }, _) => return self.shared.extend(results),
             (OpKind::Shift { .. }, Some(&Atom::Var(label))) => {
                 let target = self.flow.target(op.blocks[0].parameters[0], 1);
                 self.shifts.entry(label).or_default().push(inside);
@@ -160,7 +164,8 @@ impl CallGraph {
         let nodes = self.callers_of(uses, |node| node == scope);
         let is_indirect =
             |node: &Node| matches!(node, Node::Functions(target) if self.indirect.contains(target));
-        if self.reentrant.contains(&scope) && nodes.iter().any(is_indirect) {
+        let is_shared = matches!(scope, Node::PromptBody(label) if self.shared.contains(&label));
+        if !is_shared && self.reentrant.contains(&scope) && nodes.iter().any(is_indirect) {
             return Reach { nodes: self.callers_of(uses, |_| false), is_innermost: false };
         }
         Reach { nodes, is_innermost: true }

@@ -152,7 +152,8 @@ pub enum OpKind {
     /// `field(x, 1)`: the slot of a field of an object that nothing else has seen.
     Field(usize),
     /// `label()`: a fresh label with room for so many exits, for exactly one prompt. If each
-    /// use means the nearest run of that prompt, all runs can share one label.
+    /// use means the nearest run of that prompt, all runs can share one label. One that is shared
+    /// and has no exits may serve any number of prompts.
     Label { exits: usize, is_shared: bool },
     /// `prompt(label, operations) { .. } return { x => .. } exit { x => .. }`. The blocks after
     /// the first run outside the prompt. Without a label, the first argument is 0.

@@ -15,7 +15,14 @@ pub fn print(program: &Program) -> String {
         text: String::new(),
         depth: 0,
     };
-    for effect in &program.tables.dynamic_effects {
+    // The optimiser may have made some of them static again.
+    let mut looked_up = std::collections::BTreeSet::new();
+    program.body.visit(&mut |term| {
+        if let Term::Let(_, Op { kind: OpKind::Lookup { effect, .. }, .. }, _) = term {
+            looked_up.insert(*effect);
+        }
+    });
+    for effect in looked_up.into_iter().map(|effect| &program.tables.dynamic_effects[effect]) {
         printer.line(format!("-- {} is dynamic: {}\n", effect.name, effect.reason));
     }
     printer.term(&program.body);

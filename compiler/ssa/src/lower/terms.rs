@@ -230,8 +230,8 @@ impl<'u, 'a> Builder<'u, 'a> {
             OpKind::Set => Op::SetSlot(content(1)),
             OpKind::Fill => Op::FillSlot,
             OpKind::Field(position) => Op::FieldSlot(position),
-            OpKind::Label { exits, is_shared } => {
-                if is_shared || self.unit.graph.reach_of_label(results[0]).is_innermost {
+            OpKind::Label { exits, .. } => {
+                if self.unit.graph.reach_of_label(results[0]).is_innermost {
                     self.unit.lowest_label -= exits.max(1) as i64;
                     self.unit.constants[results[0]] = Some(Operand::Int(self.unit.lowest_label));
                     return self.term(rest, next);
