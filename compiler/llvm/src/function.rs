@@ -177,7 +177,9 @@ impl<'c> Body<'_, 'c> {
             }
             Op::Allocate(layout) => Some(heap.construct(*layout, None, of)),
             Op::AllocateInFrame(layout) => Some(heap.construct_in_frame(*layout, of)),
-            Op::SetRecord(layout) => Some(self.set_record(*layout, of, instruction.span)),
+            Op::SetRecord { layout, kept } => {
+                Some(self.set_record(*layout, *kept, of, instruction.span))
+            }
             Op::Reuse(layout) => Some(heap.construct(*layout, Some(of[0]), &of[1..])),
             Op::Release { layout, kept } => {
                 heap.release(*layout, kept, of[0], !instruction.results.is_empty())

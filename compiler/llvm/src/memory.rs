@@ -182,14 +182,10 @@ impl<'u, 'c> Heap<'u, 'c> {
 
     fn initialise(self, object: Word<'c>, header: Header, fields: &[Word<'c>]) -> Word<'c> {
         self.b.store(object, self.b.word(header.word()), Memory::Header);
-        self.fill(object, fields);
-        object
-    }
-
-    pub fn fill(self, object: Word<'c>, fields: &[Word<'c>]) {
         for (at, &field) in fields.iter().enumerate() {
             self.b.store(self.field_address(object, at), field, Memory::Field);
         }
+        object
     }
 
     pub fn free_token(self, layout: LayoutId, token: Word<'c>) {

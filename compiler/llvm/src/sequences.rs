@@ -70,15 +70,20 @@ impl<'c> Body<'_, 'c> {
     }
 
     /// The old element is a tag if it has been vacated.
-    pub fn set_record(&self, layout: LayoutId, of: &[Word<'c>], span: Span) -> Word<'c> {
+    pub fn set_record(&self, layout: LayoutId, kept: u64, of: &[Word<'c>], span: Span) -> Word<'c> {
         let (b, heap) = (self.b, self.heap);
         let [array, element] = self.writable(of, span);
         let old = b.load(b.ptr, element, Memory::Element);
         let replace = || {
             heap.replace(element, heap.construct(layout, None, &of[2..]), Rep::Ref, Memory::Element)
         };
-        let overwrite =
-            || b.either(heap.is_unique(old), Odds::Usually, || heap.fill(old, &of[2..]), replace);
+        let is_new = |at: usize| kept.checked_shr(at as u32).unwrap_or(0) & 1 == 0;
+        let fill = || {
+            for (at, &field) in of[2..].iter().enumerate().filter(|&(at, _)| is_new(at)) {
+                b.store(heap.field_address(old, at), field, Memory::Field);
+            }
+        };
+        let overwrite = || b.either(heap.is_unique(old), Odds::Usually, fill, replace);
         b.either(heap.is_object(old), Odds::Usually, overwrite, replace);
         array
     }

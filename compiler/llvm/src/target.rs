@@ -71,7 +71,6 @@ impl Target {
         let options = PassBuilderOptions::create();
         options.set_loop_vectorization(level > 1);
         options.set_loop_interleaving(level > 1);
-        options.set_loop_slp_vectorization(false);
         module.run_passes(pipeline, &self.machine, options).map_err(internal)
     }
 

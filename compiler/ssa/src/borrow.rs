@@ -144,7 +144,8 @@ fn demands(
         {
             let updates = matches!(
                 op,
-                Op::Primitive(Primitive::ArraySet | Primitive::Runtime(_), _) | Op::SetRecord(_)
+                Op::Primitive(Primitive::ArraySet | Primitive::Runtime(_), _)
+                    | Op::SetRecord { .. }
             ) && position == 0;
             pending.push((
                 argument,

@@ -146,8 +146,9 @@ pub enum Op {
     Hold,
     /// `object = token, fields`: as `Allocate`, in the token's memory if it holds any.
     Reuse(LayoutId),
-    /// `array = array, index, fields`: an `ArraySet` of a new record that holds no reference.
-    SetRecord(LayoutId),
+    /// `array = array, index, fields`: an `ArraySet` of a new record that holds no reference. The
+    /// old element has the same value in each field whose bit is set in `kept`.
+    SetRecord { layout: LayoutId, kept: u64 },
     /// `fields = object`: all its fields, borrowed from it.
     Unpack(LayoutId),
     /// Calls a direct function.

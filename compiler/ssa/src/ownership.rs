@@ -35,7 +35,7 @@ impl Program {
     /// Whether an operation takes over its argument at a position.
     pub(crate) fn consumes(&self, op: &Op, position: usize) -> bool {
         match op {
-            Op::Primitive(Primitive::ArraySet, _) | Op::SetRecord(_) => true,
+            Op::Primitive(Primitive::ArraySet, _) | Op::SetRecord { .. } => true,
             Op::Primitive(Primitive::Runtime(function), _) => {
                 function.consumes_first && position == 0
             }
