@@ -26,6 +26,8 @@ mod testing;
 use clap::Parser;
 use cli::{Cli, Command};
 use failure::{Failure, Outcome};
+// Replaces `malloc`, for LLVM too. With glibc's, a large program takes a third longer to compile.
+use libmimalloc_sys as _;
 use passes::Passes;
 use std::process::ExitCode;
 use std::thread;
