@@ -47,7 +47,8 @@ impl Datas {
         let mut graph = Graph::new();
         let own = graph.fresh();
         for field in data.constructors.iter().flat_map(|&one| &program[one].fields) {
-            let shape = Reader { datas: self, graph: &mut graph }.field(field, own.into());
+            let shape = Reader { datas: self, graph: &mut graph, lends_freely: false }
+                .field(field, own.into());
             for (leaf, variance) in shape.leaves(self) {
                 match leaf {
                     Leaf::Set(set) | Leaf::Holds(set) if set == own => facts.own.join(variance),

@@ -33,8 +33,16 @@ fn settle(program: &Program, datas: &datas::Datas) -> (Vec<globals::Habits>, Vec
             if global.has_error() {
                 continue;
             }
-            let errors =
-                terms::Analysis::new(program, datas, &habits).global(GlobalId::new(index), term);
+            let attempt = |lends_freely| {
+                let mut analysis = terms::Analysis::new(program, datas, &habits);
+                analysis.lends_freely = lends_freely;
+                analysis.global(GlobalId::new(index), term)
+            };
+            // Both readings are sound, and neither accepts all that the other does.
+            let mut errors = attempt(false);
+            if !errors.is_empty() && attempt(true).is_empty() {
+                errors.clear();
+            }
             if !errors.is_empty() && globals::takes_region(global) {
                 guessed_wrong |= !std::mem::replace(&mut habits[index].fills_regions, true);
             }

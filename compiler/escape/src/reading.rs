@@ -10,6 +10,8 @@ use std::rc::Rc;
 pub(crate) struct Reader<'a> {
     pub datas: &'a Datas,
     pub graph: &'a mut Graph,
+    /// Whether every local arrow lends, and not only those that a local function receives.
+    pub lends_freely: bool,
 }
 
 /// Which arrows take a capability, a region or an `&A` as second class.
@@ -232,8 +234,13 @@ impl Reader<'_> {
 
     fn function(&mut self, parameter: &Type, result: &Type, place: &Place) -> Shape {
         let name = name_of(parameter);
-        let lends = matches!(place.lending, Lending::Declared | Lending::Received(Variance::TAKES))
-            && (is_second_class(parameter) || name.is_some() && ends_with_at(result));
+        let may_lend = match place.lending {
+            Lending::Declared => true,
+            Lending::Received(variance) => variance == Variance::TAKES || self.lends_freely,
+            Lending::Never => false,
+        };
+        let lends =
+            may_lend && (is_second_class(parameter) || name.is_some() && ends_with_at(result));
         let loan = lends.then(|| Loan(self.graph.fresh_loan()));
         let scope =
             |role, variance| loan.map(|loan| InScope { loan, name: name.clone(), role, variance });

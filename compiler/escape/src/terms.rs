@@ -26,6 +26,8 @@ pub(crate) struct Analysis<'p> {
     pub local_type_variables: FxHashMap<TypeVar, Set>,
     /// Instances that must capture nothing, at types of which every value captures something.
     pub never_closed: Vec<(TypeVar, Type, Span)>,
+    /// See [`Reader::lends_freely`].
+    pub lends_freely: bool,
 }
 
 #[derive(Clone)]
@@ -63,6 +65,7 @@ impl<'p> Analysis<'p> {
             schemes: Vec::new(),
             local_type_variables: FxHashMap::default(),
             never_closed: Vec::new(),
+            lends_freely: false,
         }
     }
 
@@ -107,7 +110,7 @@ impl<'p> Analysis<'p> {
     }
 
     pub fn reader(&mut self) -> Reader<'_> {
-        Reader { datas: self.datas, graph: &mut self.graph }
+        Reader { datas: self.datas, graph: &mut self.graph, lends_freely: self.lends_freely }
     }
 
     /// Analyses code in a new scope, whose own owners it does not need from outside.
