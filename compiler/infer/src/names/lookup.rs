@@ -142,7 +142,7 @@ impl Names {
             .map(|import| format!("it is imported as `{}`", import.qualifier));
         let hint = renamed
             .or_else(|| suggestion(text, self.imports.iter().map(|import| &import.qualifier)))
-            .unwrap_or_else(|| format!("add `import {text}`"));
+            .unwrap_or_else(|| format!("add `import {text}`, or import a module `as {text}`"));
         let message = format!("no module is imported as `{text}`");
         Diagnostic::error("unknown-name", qualifier.span, message).hint(hint)
     }

@@ -66,6 +66,12 @@ enum Turn {
     Last,
 }
 
+/// Such a list says nothing of the boxes of its items, which a function before it may.
+fn lists_thunks(expr: &Expr) -> bool {
+    let is_thunk = |item: &Expr| matches!(item.kind, ExprKind::Thunk(_));
+    matches!(&expr.kind, ExprKind::List(items) if items.first().is_some_and(is_thunk))
+}
+
 impl Elaborator<'_> {
     /// The term applied to its own operands and then to `more`.
     pub(super) fn application(
@@ -191,7 +197,9 @@ impl Elaborator<'_> {
         };
         let is_name = expr.is_none_or(|expr| matches!(expr.kind, ExprKind::Name(_)));
         match self.unknowns.head(parameter) {
-            _ if expr.is_some_and(|expr| is_function(&[], expr)) => Turn::Last,
+            _ if expr.is_some_and(|expr| is_function(&[], expr) || lists_thunks(expr)) => {
+                Turn::Last
+            }
             Type::Modal(modality, _) if !is_name || is_absolute_modality(&modality) => Turn::Last,
             Type::Meta(_) => Turn::Unknown,
             _ => Turn::Shaped,

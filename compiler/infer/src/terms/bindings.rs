@@ -32,6 +32,9 @@ impl Elaborator<'_> {
                 let ty = self.local_signature(annotation, value);
                 (&**inner, Term { ty: ty.clone(), ..self.check_annotated(value, &ty) })
             }
+            Written::Name(_, parts) if parts.is_empty() && self.is_empty_value(value) => {
+                (pattern, self.polymorphic_constant(value))
+            }
             Written::Name(_, parts) if parts.is_empty() => (pattern, self.infer(value)),
             Written::Implicit(_) | Written::Wildcard => (pattern, self.infer(value)),
             _ => (pattern, self.scrutinee(value)),
@@ -40,6 +43,24 @@ impl Elaborator<'_> {
             let pattern = this.sole_pattern(pattern, &value.ty, start);
             build::let_in(pattern, value, this.check(body, expected), span)
         })
+    }
+
+    /// Whether it is `[]`, or a constructor without fields of a type with parameters.
+    fn is_empty_value(&mut self, value: &Expr) -> bool {
+        matches!(&value.kind, ExprKind::List(items) if items.is_empty())
+            || self.constructor_of(value).is_some_and(|constructor| {
+                let Constructor { fields, data, .. } = &self.program[constructor];
+                fields.is_empty() && !self.program[*data].parameters.is_empty()
+            })
+    }
+
+    /// Generalises it, under `[]` so that it can be used at any instance under any handler.
+    fn polymorphic_constant(&mut self, value: &Expr) -> Term {
+        let (variables, mut values) = self.generalised(|this| {
+            let ty = this.fresh();
+            vec![this.check(value, &ty)]
+        });
+        build::boxed(Modality::PURE, build::type_lambda(&variables, values.remove(0)))
     }
 
     fn bind_pattern(&mut self, name: &Ident, ty: &Type) -> Pattern {
