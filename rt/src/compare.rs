@@ -4,6 +4,7 @@ use crate::fail::{self, Place};
 use crate::value::{Items, Value};
 use alloc::vec::Vec;
 use core::cmp::Ordering::{self, Equal, Greater, Less};
+use effc_layout::hash::{SEED, mix, mix_bytes, mix_float, mix_object};
 use effc_layout::{Kind, Rep, WORD, Word, constructor};
 
 /// The items that are left of two objects, and their order if all those are equal.
@@ -145,38 +146,18 @@ unsafe extern "C" fn effc_string_equal(left: Value, right: Value) -> Value {
     Value::boolean(left.bytes() == right.bytes())
 }
 
-/// Multiplies by 2^64 over the golden ratio, and folds the high half of the product into the low.
-fn mix(state: Word, word: Word) -> Word {
-    let product = u128::from(state ^ word) * 0x9e37_79b9_7f4a_7c15;
-    product as Word ^ (product >> 64) as Word
-}
-
-fn mix_bytes(state: Word, bytes: &[u8]) -> Word {
-    let (words, rest) = bytes.as_chunks();
-    let last = rest.iter().fold(0, |word, &byte| word << 8 | Word::from(byte));
-    let words = words.iter().map(|&word| Word::from_le_bytes(word));
-    words.chain([last]).fold(mix(state, bytes.len() as Word), mix)
-}
-
-/// The same bits for floats that `compare` finds equal.
-fn canonical(float: f64) -> Word {
-    if float.is_nan() { f64::NAN.to_bits() } else { (float + 0.0).to_bits() }
-}
-
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_hash(place: Place, mut rep: Rep, mut value: Value) -> Word {
-    // The first digits of pi.
-    const SEED: Word = 0x243f_6a88_85a3_08d3;
     let mut state = SEED;
     loop {
         state = match rep {
-            Rep::Float => mix(state, canonical(value.to_float())),
+            Rep::Float => mix_float(state, value.to_float()),
             Rep::Ref if value.is_object() => match value.layout().kind {
                 Kind::String | Kind::Bytes => mix_bytes(state, value.bytes()),
                 Kind::Data | Kind::Array => {
                     let items = value.items();
                     HASHING.extend(Some(items).filter(|items| items.remaining > 0));
-                    mix(state, (items.remaining << 16 | value.number()) as Word)
+                    mix_object(state, value.number(), items.remaining)
                 }
                 Kind::Cell | Kind::Region | Kind::Descriptor => mix(state, value.0),
                 _ => refuse(place),
@@ -199,7 +180,7 @@ mod tests {
     fn floats_that_are_equal_in_the_total_order_hash_alike() {
         for (left, right) in [(0.0, -0.0), (f64::NAN, -f64::NAN)] {
             assert_eq!(total_order(left, right), Equal);
-            assert_eq!(canonical(left), canonical(right));
+            assert_eq!(mix_float(SEED, left), mix_float(SEED, right));
         }
         assert_eq!(total_order(f64::NAN, f64::INFINITY), Greater);
         assert_eq!(total_order(-1.0, f64::NAN), Less);

@@ -12,6 +12,8 @@ static mut BUFFER: [u8; CAPACITY] = [0; CAPACITY];
 #[unsafe(export_name = "effc_pending_output")]
 static mut PENDING: usize = 0;
 pub static mut IS_TERMINAL: bool = false;
+/// Whether a top-level value is being computed again, at another representation.
+static mut IS_SILENT: bool = false;
 
 /// The text of a number, made without the heap or `core::fmt`.
 pub struct Decimal {
@@ -98,6 +100,9 @@ pub unsafe fn before_waiting(nanoseconds: i64) -> c_int {
 }
 
 unsafe fn write(bytes: &[u8]) {
+    if IS_SILENT {
+        return;
+    }
     if bytes.len() > CAPACITY - PENDING {
         flush();
         if bytes.len() > CAPACITY {
@@ -127,8 +132,16 @@ unsafe extern "C" fn effc_println(text: Value) -> Value {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_print_error(text: Value) -> Value {
     flush();
-    write_error(text.bytes());
+    if write_all(libc::STDERR_FILENO, text.bytes()) == Err(libc::EPIPE) {
+        libc::_exit(0);
+    }
     Value::UNIT
+}
+
+/// Sets whether output is dropped, and gives whether it was.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn effc_silence(wanted: Value) -> Value {
+    Value::boolean(core::mem::replace(&mut IS_SILENT, wanted == Value::boolean(true)))
 }
 
 #[unsafe(no_mangle)]

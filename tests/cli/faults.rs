@@ -74,3 +74,35 @@ fn builds_side_by_side_give_the_same_bytes() {
     assert!(project.read("a") == project.read("b"));
     assert_eq!(project.files(), ["a", "b", "hello.me"]);
 }
+
+#[test]
+fn a_test_that_exits_has_not_passed() {
+    let project = Project::new(&[("a.me", "import IO\ntest \"t\" = IO.exit 0; assert false")]);
+    for mode in ["-O0", "--interpret"] {
+        let answer = project.effc(&["test", mode]);
+        assert_eq!(answer.status, Some(1));
+        assert!(answer.stdout.contains("called `exit` before its end"), "{}", answer.stdout);
+    }
+}
+
+#[test]
+fn a_signal_to_effc_ends_its_test() {
+    let test = "import File\nimport IO\n\
+        test \"t\" = IO.orDie (File.write \"pid\" (IO.orDie (File.read \"/proc/self/stat\"))); \
+        while {true} {()}";
+    let script = "$EFFC test --interpret & until [ -s pid ]; do sleep 0.1; done; kill $!; wait
+        while grep -qs '(effc) [RS]' /proc/$(cut -d' ' -f1 pid)/stat; do sleep 0.1; done; echo gone";
+    Project::new(&[("a.me", test)]).shell(script).prints("gone\n");
+}
+
+#[test]
+fn a_closed_pipe_on_standard_error_ends_the_program() {
+    let program = "import IO\nmain! = while {true} {IO.printlnError \"y\"}";
+    let script = "for mode in -O0 --interpret; do $EFFC run $mode a.me 2>&1 | head -1; done";
+    Project::new(&[("a.me", program)]).shell(script).prints("y\ny\n");
+}
+
+#[test]
+fn an_unknown_pass_is_refused() {
+    Project::hello().effc(&["--disable-pass", "cpz", "hello.me"]).fails(2, &["cpz"]);
+}

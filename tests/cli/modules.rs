@@ -68,3 +68,17 @@ fn an_error_is_shown_in_its_own_file() {
     let project = Project::new(&[("main.me", "import A"), ("A.me", "pub a : Int\na = true")]);
     project.effc(&["check", "main.me"]).fails(1, &["A.me:2:5"]);
 }
+
+#[test]
+fn modules_and_tests_in_subfolders_find_the_others() {
+    let project = Project::new(&[
+        ("Util.me", "pub two = 2"),
+        ("Text/A.me", "pub one = 1"),
+        ("Text/B.me", "import Text.A as A\ntest \"b\" = assertEq A.one 1"),
+        ("tests/util.me", "import Util\ntest \"u\" = assertEq Util.two 2"),
+    ]);
+    project.effc(&["check", "Text/B.me"]).prints("");
+    let report = "ok      Text/B.me: b\nok      tests/util.me: u\n2 passed, 0 failed\n";
+    project.effc(&["test"]).prints(report);
+    project.effc(&["test", "--interpret"]).prints(report);
+}

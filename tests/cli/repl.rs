@@ -60,3 +60,12 @@ fn a_loaded_file_finds_its_modules_and_offers_all_its_names() {
         [("in/a.me", "import B\nown = B.b\nmain! = println \"hi\""), ("in/B.me", "pub b = 2")];
     dialogue(&files, "x = 1\n:load in/a.me\nmain!\n:l in/a.me\nx + own + B.b\n").prints("hi\n5\n");
 }
+
+#[test]
+fn an_interrupt_ends_a_wait() {
+    let project =
+        Project::new(&[("input", "import Async\n1\nAsync.run {Async.sleep 9999999}\n7\n")]);
+    let script = "$EFFC repl < input > out & until [ -s out ]; do sleep 0.1; done
+        until grep -q 7 out; do kill -INT $! || break; sleep 0.3; done 2> /dev/null; tail -1 out";
+    project.shell(script).prints("7\n");
+}

@@ -157,7 +157,7 @@ pub struct Doc {
     pub search: Search,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Search {
     /// Look for modules in this folder too
     #[arg(short = 'I', value_name = "DIR")]
@@ -184,8 +184,9 @@ pub struct Code {
     pub library_folders: Vec<PathBuf>,
     #[command(flatten)]
     pub machine: crate::machine::Machine,
-    /// Switch an optimisation off, to find the one that is at fault.
-    #[arg(long = "disable-pass", value_name = "NAME", hide = true)]
+    /// Switch an optimisation off, to find the one that is at fault
+    #[arg(long = "disable-pass", value_name = "NAME", hide_possible_values = true)]
+    #[arg(value_parser = effc_opt::optional_passes().chain(effc_ssa::OPTIONAL_PASSES).collect::<Vec<_>>())]
     pub disabled_passes: Vec<String>,
 }
 

@@ -77,8 +77,22 @@ impl Folders {
             return Err(Failure::Usage(format!("`-I {}` names no folder", missing.display())));
         }
         let beside = main.parent().map(Path::to_owned);
-        Ok(Folders(beside.into_iter().chain(included.iter().cloned()).collect()))
+        let folders = beside.into_iter().chain(included.iter().cloned());
+        Ok(Folders(folders.chain(possible_roots(main)).collect()))
     }
+}
+
+/// The folders further up from which a module such as `Text/Json.me` could be imported.
+fn possible_roots(file: &Path) -> impl Iterator<Item = PathBuf> {
+    let is_part_of_name = |path: &&Path| {
+        let name = path.file_name().and_then(|name| name.to_str());
+        name.is_some_and(|name| name.starts_with(char::is_uppercase) && name != "Main.me")
+    };
+    file.ancestors()
+        .take_while(is_part_of_name)
+        .skip(1)
+        .filter_map(Path::parent)
+        .map(Path::to_owned)
 }
 
 impl Loader for Folders {

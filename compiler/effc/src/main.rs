@@ -26,8 +26,6 @@ mod testing;
 use clap::Parser;
 use cli::{Cli, Command};
 use failure::{Failure, Outcome};
-// Replaces `malloc`, for LLVM too. With glibc's, a large program takes a third longer to compile.
-use libmimalloc_sys as _;
 use passes::Passes;
 use std::process::ExitCode;
 use std::thread;
@@ -44,7 +42,14 @@ fn main() -> ExitCode {
     ExitCode::from(status)
 }
 
+fn out_of_memory() -> ! {
+    output::to_stderr("error: effc is out of memory\n");
+    scratch::remove();
+    std::process::exit(1)
+}
+
 fn dispatch(cli: &Cli) -> Outcome<u8> {
+    effc_ffi::memory::on_exhaustion(Some(out_of_memory));
     let mut passes = Passes::new(cli.timings);
     match &cli.command {
         None => commands::build(&cli.build, &mut passes),

@@ -1,6 +1,7 @@
 //! The one folder that holds all temporary files, and its removal when effc is interrupted.
 
 use crate::failure::{Failure, Outcome};
+use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use std::path::PathBuf;
@@ -10,9 +11,14 @@ use tempfile::TempDir;
 
 static FOLDER: Mutex<Option<TempDir>> = Mutex::new(None);
 
-fn lock() -> MutexGuard<'static, Option<TempDir>> {
+/// From now on, an interrupt first ends effc's children and removes the folder.
+pub fn watch() {
     static WATCHER: Once = Once::new();
     WATCHER.call_once(watch_signals);
+}
+
+fn lock() -> MutexGuard<'static, Option<TempDir>> {
+    watch();
     FOLDER.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -47,6 +53,7 @@ fn watch_signals() {
     let watcher = move || {
         let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return };
         let mut slot = FOLDER.lock().unwrap_or_else(PoisonError::into_inner);
+        end_children();
         if let Some(folder) = slot.take().map(TempDir::keep) {
             // The linker may still add a file while the folder is being emptied.
             (0..10).find(|_| fs::remove_dir_all(&folder).is_ok());
@@ -54,6 +61,16 @@ fn watch_signals() {
         signal_hook::low_level::emulate_default_handler(signal).ok();
     };
     thread::Builder::new().spawn(watcher).ok();
+}
+
+/// A terminal signals them too, but a signal to effc alone would leave a test running.
+fn end_children() {
+    for task in fs::read_dir("/proc/self/task").into_iter().flatten().flatten() {
+        let children = fs::read_to_string(task.path().join("children")).unwrap_or_default();
+        for child in children.split_whitespace().filter_map(|id| Pid::from_raw(id.parse().ok()?)) {
+            kill_process(child, Signal::TERM).ok();
+        }
+    }
 }
 
 /// Whether the caller, such as `nohup`, has asked for the signal to be ignored.

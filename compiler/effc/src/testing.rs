@@ -1,11 +1,11 @@
 //! `effc test`. Each test runs in a process of its own, so that one that stops spares the others.
 
-use crate::cli::Test;
+use crate::cli::{Search, Test};
 use crate::commands::{self, RUN_LEVEL};
 use crate::failure::{Failure, Outcome};
 use crate::passes::Passes;
 use crate::session::{self, Checked, Reporter};
-use crate::{files, native, output};
+use crate::{files, native, output, scratch};
 use effc_syntax::ast::ItemKind;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -24,9 +24,13 @@ pub fn test(test: &Test, passes: &mut Passes) -> Outcome<u8> {
     }
     let options = commands::options(&test.code, effc_llvm::Platform::host(), RUN_LEVEL, &linked)?;
     commands::check_interpretable(test.interpret, &options)?;
-    let mut runner = Runner { test, options, passes, tally: Tally::default() };
+    scratch::watch();
+    let search = test.search.clone();
+    let mut runner = Runner { test, search, options, passes, tally: Tally::default() };
     for path in &paths {
+        runner.search = test.search.clone();
         if path.is_dir() {
+            runner.search.folders.push(path.clone());
             files::sources_under(path, usize::MAX).try_for_each(|file| runner.file(&file, true))?;
         } else {
             runner.file(path, false)?;
@@ -37,6 +41,8 @@ pub fn test(test: &Test, passes: &mut Passes) -> Outcome<u8> {
 
 struct Runner<'a> {
     test: &'a Test,
+    /// That of the command line, and then the folder that is being searched for tests.
+    search: Search,
     options: native::Options,
     passes: &'a mut Passes,
     tally: Tally,
@@ -66,7 +72,7 @@ impl Runner<'_> {
     }
 
     fn run_tests(&mut self, path: &Path) -> Outcome<()> {
-        let checked = Checked::load(path, &self.test.search, Reporter::default(), self.passes)?;
+        let checked = Checked::load(path, &self.search, Reporter::default(), self.passes)?;
         let tests = checked.program.tests.iter().enumerate();
         let chosen: Vec<_> = tests.filter(|(_, test)| self.wants(&test.name)).collect();
         let entries: Vec<_> = chosen.iter().map(|(_, test)| test.global).collect();
@@ -74,10 +80,11 @@ impl Runner<'_> {
             .then(|| commands::compile(&checked, &entries, &self.options, self.passes))
             .transpose()?;
         for (entry, (number, test)) in chosen.into_iter().enumerate() {
-            let command = match &executable {
-                Some(executable) => native_command(executable, entry),
+            let mut command = match &executable {
+                Some(executable) => Command::new(executable),
                 None => self.interpreter_command(path, number)?,
             };
+            command.env("EFFC_ENTRY", entry.to_string());
             self.run_one(command, &format!("{}: {}", path.display(), test.name))?;
         }
         Ok(())
@@ -88,7 +95,7 @@ impl Runner<'_> {
         let mut command = Command::new(effc);
         command.args(["run", "--interpret", "--test-number", &number.to_string()]);
         command.args(["--algebra", self.test.search.algebra.name()]);
-        for folder in &self.test.search.folders {
+        for folder in &self.search.folders {
             command.arg("-I").arg(PathBuf::from(".").join(folder));
         }
         command.arg("--").arg(path);
@@ -128,10 +135,4 @@ impl Runner<'_> {
         output::to_stdout(&format!("{passed} passed, {failed} failed{broken}\n"))?;
         Ok(u8::from(failed + broken_files > 0))
     }
-}
-
-fn native_command(executable: &Path, entry: usize) -> Command {
-    let mut command = Command::new(executable);
-    command.env("EFFC_ENTRY", entry.to_string());
-    command
 }

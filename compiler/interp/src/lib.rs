@@ -1,5 +1,5 @@
 //! The reference interpreter: an abstract machine that follows the reduction rules of *Modal Effect
-//! Types*, and shares nothing with the back end.
+//! Types*, and shares nothing with the back end but its hash function.
 //!
 //! Types and modalities are erased. Handlers, masks, variables and regions are found by searching
 //! the machine's stack, which lives on the heap. Every value is released as soon as it is dead,
@@ -53,9 +53,9 @@ pub fn run_bounded(
 }
 
 fn finish(sources: &Sources, run: impl FnOnce() -> stop::Outcome<()>) -> i32 {
-    effc_ffi::memory::on_exhaustion(Some(stop::out_of_memory));
+    let outer = effc_ffi::memory::on_exhaustion(Some(stop::out_of_memory));
     let outcome = run();
-    effc_ffi::memory::on_exhaustion(None);
+    effc_ffi::memory::on_exhaustion(outer);
     value::forget_finalisers();
     let flushed = output::flush();
     outcome.and(flushed).map_or_else(|stop| stop.report(sources), |()| 0)

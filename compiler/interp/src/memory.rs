@@ -43,7 +43,8 @@ impl Memory {
             MOST_FRAMES.. => Err(Stop::failure("stack overflow")),
             _ => Ok(()),
         };
-        let world = World::new(program, &[]);
+        let mut world = World::new(program, &[]);
+        world.interrupt = Some(interrupt);
         finish(sources, || {
             machine::run_on(&code, world, &mut self.globals, &mut self.last_label, poll)
         })

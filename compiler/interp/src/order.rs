@@ -2,9 +2,10 @@
 
 use crate::stop::{Outcome, Stop};
 use crate::value::Value;
+use effc_layout::hash::{SEED, mix, mix_bytes, mix_float, mix_object};
+use effc_layout::{char_tag, constructor_tag};
 use effc_met::Relation;
 use std::cmp::Ordering;
-use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// The comparison operators, which on two floats follow IEEE 754.
 #[inline]
@@ -58,18 +59,26 @@ pub fn compare(left: &Value, right: &Value) -> Outcome<Ordering> {
 
 /// Agrees with [`compare`].
 pub fn hash(value: &Value) -> Outcome<i64> {
-    let mut hasher = DefaultHasher::new();
-    let mut later = vec![value];
+    let (mut state, mut later) = (SEED, vec![value]);
     while let Some(value) = later.pop() {
         let (head, parts) = outline(value)?;
-        (head, parts.len()).hash(&mut hasher);
+        state = match (value, head) {
+            (Value::Float(float), _) => mix_float(state, *float),
+            (Value::Char(character), _) => mix(state, char_tag(*character)),
+            (Value::Tag(tag), _) => mix(state, constructor_tag(tag.0)),
+            (Value::Data(..) | Value::Array(_), Head::Number(constructor)) => {
+                mix_object(state, constructor as usize, parts.len())
+            }
+            (_, Head::Number(number)) => mix(state, number as u64),
+            (_, Head::Bytes(bytes)) => mix_bytes(state, bytes),
+        };
         later.extend(parts.iter().rev());
     }
-    Ok(hasher.finish() as i64)
+    Ok(mix(state, SEED) as i64)
 }
 
 /// What decides a comparison before any value inside does.
-#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Head<'v> {
     Number(i64),
     Bytes(&'v [u8]),

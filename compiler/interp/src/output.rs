@@ -57,9 +57,11 @@ fn send(bytes: &[u8]) -> Outcome<()> {
     })
 }
 
-/// There is nowhere to report a failure of this.
-pub fn write_error(bytes: &[u8]) {
-    if !is_captured(bytes) {
-        let _ = io::stderr().write_all(bytes);
+/// There is nowhere to report a failure of this, but a closed pipe ends the program.
+pub fn write_error(bytes: &[u8]) -> Outcome<()> {
+    let written = if is_captured(bytes) { Ok(()) } else { io::stderr().write_all(bytes) };
+    match written {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Stop::exit(0)),
+        _ => Ok(()),
     }
 }

@@ -69,13 +69,13 @@ impl Stop {
                 (format!("internal error: {message}"), crate::INTERNAL_ERROR)
             }
         };
-        output::write_error(format!("{message}\n").as_bytes());
+        let _ = output::write_error(format!("{message}\n").as_bytes());
         status
     }
 }
 
 pub fn out_of_memory() -> ! {
     let _ = output::flush();
-    output::write_error(b"out of memory\n");
+    let _ = output::write_error(b"out of memory\n");
     std::process::exit(1)
 }

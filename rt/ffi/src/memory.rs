@@ -2,27 +2,45 @@
 //!
 //! Rust aborts when an allocation fails, and a kernel that overcommits kills the process without
 //! failing one. So the allocator reports a failure, and looks at the memory in use as it grows.
+//!
+//! mimalloc replaces `malloc`, for LLVM too. With glibc's, a large program takes a third longer
+//! to compile.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::ffi::{c_int, c_void};
 use std::fs::read_to_string;
 use std::sync::OnceLock;
 
 /// How many bytes a thread may allocate between two looks.
 const STRIDE: usize = 64 << 20;
+/// How many are kept back for the stop to use.
+const RESERVE_BYTES: usize = 256 << 10;
 
 thread_local! {
+    static RESERVE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
     static ON_EXHAUSTION: Cell<Option<fn() -> !>> = const { Cell::new(None) };
     static SINCE_LOOK: Cell<usize> = const { Cell::new(0) };
 }
 
-/// Sets what this thread does when memory runs out. That should allocate little.
-pub fn on_exhaustion(stop: Option<fn() -> !>) {
-    ON_EXHAUSTION.set(stop);
+/// Sets what this thread does when memory runs out, and gives what it did. That should allocate
+/// little.
+pub fn on_exhaustion(stop: Option<fn() -> !>) -> Option<fn() -> !> {
+    extern "C" fn on_error(code: c_int, _: *mut c_void) {
+        if code == libc::ENOMEM {
+            exhausted();
+        }
+    }
+    // SAFETY: the callback ignores its argument, and may run on any thread.
+    unsafe { libmimalloc_sys::mi_register_error(Some(on_error), std::ptr::null_mut()) };
+    let outer = ON_EXHAUSTION.replace(stop);
+    RESERVE.set(Vec::with_capacity(RESERVE_BYTES));
+    outer
 }
 
 fn exhausted() {
     if let Some(stop) = ON_EXHAUSTION.take() {
+        drop(RESERVE.take());
         stop();
     }
 }

@@ -6,6 +6,8 @@
 
 #![no_std]
 
+pub mod hash;
+
 pub type Word = u64;
 
 /// The size of a word in bytes.

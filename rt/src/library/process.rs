@@ -42,6 +42,9 @@ unsafe extern "C" fn effc_assert_eq(place: Place, rep: Rep, left: Value, right: 
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn effc_exit(_: Rep, status: i64) -> ! {
+    if start::environment(c"EFFC_ENTRY").is_some() {
+        fail::stop(fail::NOWHERE, &[b"the test called `exit` before its end"]);
+    }
     start::exit((status as u8).into())
 }
 

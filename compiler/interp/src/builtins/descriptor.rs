@@ -1,5 +1,6 @@
 //! Open files and sockets, with a buffer for reading lines.
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, retry_on_intr};
 use std::cell::RefCell;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -65,6 +66,18 @@ impl Descriptor {
         let file = self.file.borrow();
         let file = file.as_ref().ok_or(Errno::BADF)?;
         Ok(retry_on_intr(|| call(file.as_fd()))?)
+    }
+
+    /// Whether this is standard input, and has nothing to read within so many nanoseconds.
+    pub fn keeps_waiting(&self, nanoseconds: i64) -> bool {
+        let buffer = self.buffer.borrow();
+        if !self.prompts || buffer.taken < buffer.bytes.len() {
+            return false;
+        }
+        let _ = crate::output::flush();
+        let time = Timespec { tv_sec: 0, tv_nsec: nanoseconds };
+        let ready = self.call(|file| poll(&mut [PollFd::new(&file, PollFlags::IN)], Some(&time)));
+        matches!(ready, Ok(0))
     }
 
     pub fn close(&self) {

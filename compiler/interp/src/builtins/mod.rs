@@ -15,6 +15,7 @@ use crate::value::Value;
 use effc_met::{Arithmetic, Bitwise, ConId, Primitive, Program, Relation};
 use std::ffi::OsString;
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// What primitives see and change.
 pub struct World<'a> {
@@ -24,11 +25,31 @@ pub struct World<'a> {
     status: i64,
     standard_input: Option<Value>,
     poller: network::Poller,
+    /// In the REPL: set when the user wants the run to stop.
+    pub interrupt: Option<&'a AtomicBool>,
 }
+
+/// How many nanoseconds a wait may last without a look at the interrupt.
+const WAIT_SLICE: i64 = 50_000_000;
 
 impl<'a> World<'a> {
     pub fn new(program: &'a Program, arguments: &'a [OsString]) -> Self {
-        World { program, arguments, status: 0, standard_input: None, poller: Default::default() }
+        let (standard_input, poller, interrupt) = Default::default();
+        World { program, arguments, status: 0, standard_input, poller, interrupt }
+    }
+
+    fn check_interrupt(&self) -> Outcome<()> {
+        let is_set = self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if is_set { Err(Stop::failure("interrupted")) } else { Ok(()) }
+    }
+
+    /// A descriptor to read from, once that will not keep an interrupt waiting.
+    fn readable<'v>(&self, value: &'v Value) -> Outcome<&'v Descriptor> {
+        let descriptor = value.descriptor()?;
+        while self.interrupt.is_some() && descriptor.keeps_waiting(WAIT_SLICE) {
+            self.check_interrupt()?;
+        }
+        Ok(descriptor)
     }
 }
 

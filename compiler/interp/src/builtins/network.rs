@@ -29,7 +29,11 @@ pub const NETWORK: &[Entry] = &[
         world.settle(attempt)
     }),
     ("poll_wait", 1, |world, a| {
-        let nanoseconds = a[0].int()?;
+        world.check_interrupt()?;
+        let mut nanoseconds = a[0].int()?;
+        if world.interrupt.is_some() && !(0..super::WAIT_SLICE).contains(&nanoseconds) {
+            nanoseconds = super::WAIT_SLICE;
+        }
         if nanoseconds != 0 {
             output::flush()?;
         }

@@ -42,7 +42,10 @@ pub const SYSTEM: &[Entry] = &[
         let (left, right) = (show(world.program, &a[0])?, show(world.program, &a[1])?);
         Err(Stop::failure(format!("assertion failed: {left} /= {right}")))
     }),
-    ("exit", 1, |_, a| Err(Stop::exit((a[0].int()? & 0xff) as i32))),
+    ("exit", 1, |_, a| match std::env::var_os("EFFC_ENTRY") {
+        Some(_) => Err(Stop::failure("the test called `exit` before its end")),
+        None => Err(Stop::exit((a[0].int()? & 0xff) as i32)),
+    }),
     ("print", 1, |_, a| Ok(output::write(a[0].bytes()?)?.into())),
     ("println", 1, |_, a| {
         output::write(a[0].bytes()?)?;
@@ -51,8 +54,7 @@ pub const SYSTEM: &[Entry] = &[
     ("flush_output", 1, |_, _| Ok(output::flush()?.into())),
     ("print_error", 1, |_, a| {
         output::flush()?;
-        output::write_error(a[0].bytes()?);
-        Ok(Value::UNIT)
+        Ok(output::write_error(a[0].bytes()?)?.into())
     }),
     ("argument_count", 1, |world, _| Ok(world.arguments.len().into())),
     ("argument", 1, |world, a| {
@@ -69,9 +71,9 @@ pub const SYSTEM: &[Entry] = &[
     }),
     ("file_open", 2, |world, a| world.settle(open(name(&a[0])?, a[1].int()?))),
     ("descriptor_read", 2, |world, a| {
-        world.settle(a[0].descriptor()?.read(a[1].int()?.max(1) as usize))
+        world.settle(world.readable(&a[0])?.read(a[1].int()?.max(1) as usize))
     }),
-    ("descriptor_read_line", 1, |world, a| world.settle(a[0].descriptor()?.read_line())),
+    ("descriptor_read_line", 1, |world, a| world.settle(world.readable(&a[0])?.read_line())),
     ("descriptor_write", 3, |world, a| {
         let bytes = a[1].bytes()?.get(a[2].int()? as usize..).unwrap_or_default();
         world.settle(a[0].descriptor()?.call(|file| rustix::io::write(file, bytes)))

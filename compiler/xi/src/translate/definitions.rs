@@ -155,11 +155,14 @@ impl<'a> Translator<'a> {
     }
 
     pub(super) fn define_globals(&mut self) -> Vec<Function> {
-        let mut functions = Vec::new();
+        let (mut functions, mut flags) = (Vec::new(), IndexMap::new());
         while let Some(&(generic, instance)) = self.pending_globals.get(functions.len()) {
             let mut function = self.define_instance(generic, instance);
             if function.parameters.is_empty() && !self.is_constant(self.generics[generic].body) {
-                self.compute_once(&mut function);
+                let flag = (!self.generics[generic].variables.is_empty()).then(|| {
+                    *flags.entry(generic).or_insert_with(|| self.new_global(&function, Rep::Tag))
+                });
+                self.compute_once(&mut function, flag);
             }
             functions.push(function);
         }
@@ -185,16 +188,32 @@ impl<'a> Translator<'a> {
         }
     }
 
+    fn new_global(&mut self, function: &Function, rep: Rep) -> usize {
+        self.tables.globals.push((self.tables.info(function.name).name.clone(), rep));
+        self.tables.globals.len() - 1
+    }
+
     /// Makes a function without parameters remember its result.
-    fn compute_once(&mut self, function: &mut Function) {
-        let Function { name, span, .. } = *function;
-        let (global, rep) = (self.tables.globals.len(), function.results[0]);
-        self.tables.globals.push((self.tables.info(name).name.clone(), rep));
+    ///
+    /// The instances of a polymorphic value share a flag. Each is computed, since they hold their
+    /// parts differently, but only the first may print, which is all that a value can do.
+    fn compute_once(&mut self, function: &mut Function, flag: Option<usize>) {
+        let (span, rep) = (function.span, function.results[0]);
+        let global = self.new_global(function, rep);
         let computation = enter(std::mem::take(&mut function.body), span);
         let load = Op::new(OpKind::GetGlobal(global), Vec::new(), span);
         let known = self.tables.tail(load, &[rep]);
         let unknown = self.block(|this| {
+            let was_silent = flag.map(|flag| {
+                let is_repeat =
+                    this.emit(Op::new(OpKind::BeginGlobal(flag), vec![], span), Rep::Tag);
+                this.emit_effect(Op::new(OpKind::SetGlobal(flag), vec![Atom::UNIT], span));
+                this.runtime_call("silence", vec![is_repeat], Rep::Tag, span)
+            });
             let value = this.emit(computation, rep);
+            if let Some(was_silent) = was_silent {
+                this.runtime_call("silence", vec![was_silent], Rep::Tag, span);
+            }
             this.emit_effect(Op::new(OpKind::SetGlobal(global), vec![value], span));
             Term::Return(vec![value])
         });
