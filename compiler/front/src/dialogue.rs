@@ -28,7 +28,7 @@ pub fn converse(
     loader: &dyn Loader,
 ) -> Inspection {
     let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
-    let mut graph = Graph::with_prelude(loader, &mut sources, &mut diagnostics);
+    let mut graph = Graph::with_prelude(loader, None, &mut sources, &mut diagnostics);
     let mut imports = Vec::new();
     for input in inputs {
         graph.add("", input, false, |file, text| {
@@ -65,5 +65,5 @@ fn ask(
         };
         Item { kind: ItemKind::Value(value), public: false, export: None, doc: None, span }
     });
-    (ast::Module { imports, items: Vec::from_iter(item), incomplete: false }, diagnostics)
+    (ast::Module { imports, items: Vec::from_iter(item), ..Default::default() }, diagnostics)
 }

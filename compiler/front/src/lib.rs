@@ -5,7 +5,7 @@ mod inspection;
 mod modules;
 
 pub use dialogue::{Question, converse};
-pub use inspection::{Inspection, inspect};
+pub use inspection::{Inspection, inspect, inspect_around};
 pub use modules::{File, LIBRARY, Loader, Module, public_modules};
 
 use effc_infer::ModuleInput;
@@ -37,7 +37,7 @@ pub fn analyse_under(
     let mut sources = Sources::default();
     let mut diagnostics = Vec::new();
     enter("parse");
-    let (modules, complete) = modules::load(main, loader, &mut sources, &mut diagnostics);
+    let (modules, complete) = modules::load(main, loader, None, &mut sources, &mut diagnostics);
     let program = modules.last().filter(|_| complete).and_then(|main| {
         enter("infer");
         let (mut program, found) = effc_infer::elaborate_under(&inputs(&modules), algebra);
@@ -87,6 +87,10 @@ fn check(
         diagnostics.retain(|it| it.code != "internal");
     }
 
+    // What a function keeps of its arguments is read from its body.
+    if modules.iter().any(|module| !module.ast.skipped.is_empty()) {
+        return diagnostics.retain(|it| !it.code.starts_with("unused"));
+    }
     enter("escape");
     let escapes = effc_escape::analyse(program);
     diagnostics.extend(outside_faulty_items(escapes, diagnostics, modules));

@@ -2,7 +2,9 @@
 
 use effc_source::{Diagnostic, FileId, Sources};
 use effc_syntax::ast::{self, Ident};
+use effc_syntax::parse_partly;
 use std::collections::HashSet;
+use std::ops::RangeInclusive;
 
 /// The modules of the standard library: their names and texts.
 pub const LIBRARY: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
@@ -44,14 +46,16 @@ pub struct Module {
     pub in_library: bool,
 }
 
-/// The modules in dependency order, and whether all could be had.
+/// The modules in dependency order, and whether all could be had. With a `focus`, the bodies of
+/// definitions are left out where they can be, but on those lines of the main file.
 pub(crate) fn load(
     main: File,
     loader: &dyn Loader,
+    focus: Option<RangeInclusive<u32>>,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> (Vec<Module>, bool) {
-    let mut graph = Graph::with_prelude(loader, sources, diagnostics);
+    let mut graph = Graph::with_prelude(loader, focus, sources, diagnostics);
     graph.visit(MAIN, main, false);
     (graph.modules, graph.complete)
 }
@@ -61,12 +65,20 @@ fn library_file(module: &str) -> Option<File> {
     Some(File { name: format!("<std>/{}", relative_path(module)), bytes: text.as_bytes().to_vec() })
 }
 
+/// The bytes of some lines, which count from 0.
+fn bytes_of(text: &str, lines: RangeInclusive<u32>) -> RangeInclusive<u32> {
+    let start =
+        |line: u32| text.split_inclusive('\n').take(line as usize).map(str::len).sum::<usize>();
+    start(*lines.start()) as u32..=start(lines.end().saturating_add(1)).saturating_sub(1) as u32
+}
+
 fn relative_path(module: &str) -> String {
     format!("{}.me", module.replace('.', "/"))
 }
 
 pub(crate) struct Graph<'a> {
     loader: &'a dyn Loader,
+    focus: Option<RangeInclusive<u32>>,
     sources: &'a mut Sources,
     diagnostics: &'a mut Vec<Diagnostic>,
     /// The names of the files that have been visited.
@@ -80,11 +92,13 @@ pub(crate) struct Graph<'a> {
 impl<'a> Graph<'a> {
     pub fn with_prelude(
         loader: &'a dyn Loader,
+        focus: Option<RangeInclusive<u32>>,
         sources: &'a mut Sources,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let (seen, path, modules) = Default::default();
-        let mut graph = Graph { loader, sources, diagnostics, seen, path, modules, complete: true };
+        let mut graph =
+            Graph { loader, focus, sources, diagnostics, seen, path, modules, complete: true };
         let prelude = library_file(PRELUDE).expect("the standard library has a prelude");
         graph.visit(PRELUDE, prelude, true);
         graph
@@ -92,7 +106,12 @@ impl<'a> Graph<'a> {
 
     fn visit(&mut self, name: &str, source: File, in_library: bool) {
         if self.seen.insert(source.name.clone()) {
-            self.add(name, &source, in_library, effc_syntax::parse);
+            let (focus, is_main) = (self.focus.clone(), self.path.is_empty() && !in_library);
+            self.add(name, &source, in_library, |file, text| match focus {
+                None => effc_syntax::parse(file, text),
+                Some(lines) if is_main => parse_partly(file, text, bytes_of(text, lines)),
+                Some(_) => parse_partly(file, text, u32::MAX..=u32::MAX),
+            });
         }
     }
 

@@ -24,7 +24,7 @@ pub fn complete(
     workspace: &mut Workspace,
     request: CompletionParams,
 ) -> Answer<CompletionResponse> {
-    let place = workspace.at(&request.text_document_position);
+    let place = workspace.near(&request.text_document_position);
     let Some((snapshot, cursor)) = place.filter(|(it, cursor)| !is_in_prose(it, *cursor)) else {
         return Ok(None);
     };

@@ -1,16 +1,40 @@
 //! Which diagnostics the editor has, and which it must be sent.
 
 use crate::workspace::Workspace;
-use crate::{Snapshot, files};
+use crate::{Snapshot, files, sketch};
 use effc_source::Severity;
 use lsp_types::*;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 /// By the names of files.
 #[derive(Default)]
-pub struct Published(BTreeMap<String, PublishDiagnosticsParams>);
+pub struct Published {
+    sent: BTreeMap<String, PublishDiagnosticsParams>,
+    /// The buffers as they were then.
+    texts: BTreeMap<String, Rc<str>>,
+}
 
 impl Published {
+    /// Quickly brings up to date the buffers that have changed, and no others.
+    pub fn sketch(&mut self, workspace: &mut Workspace) -> Vec<PublishDiagnosticsParams> {
+        let mut changed = Vec::new();
+        for (name, text) in &mut self.texts {
+            let (Some(buffer), Some(sent)) = (workspace.buffers.get(name), self.sent.get_mut(name))
+            else {
+                continue;
+            };
+            if sent.version.replace(buffer.version) != Some(buffer.version) {
+                let old_text = std::mem::replace(text, buffer.text.clone());
+                let old = std::mem::take(&mut sent.diagnostics);
+                sent.diagnostics =
+                    sketch::diagnostics(workspace, name, &old_text, old).unwrap_or_default();
+                changed.push(sent.clone());
+            }
+        }
+        changed
+    }
+
     /// An open file has the diagnostics of its own analysis, and a closed one those of its importers'.
     pub fn update(&mut self, workspace: &mut Workspace) -> Vec<PublishDiagnosticsParams> {
         let mut found: BTreeMap<String, Vec<Diagnostic>> = BTreeMap::new();
@@ -35,7 +59,9 @@ impl Published {
                 }
             }
         }
-        let mut earlier = std::mem::take(&mut self.0);
+        let texts = workspace.buffers.iter().map(|(name, it)| (name.clone(), it.text.clone()));
+        self.texts = texts.collect();
+        let mut earlier = std::mem::take(&mut self.sent);
         let mut changed = Vec::new();
         for (name, diagnostics) in found {
             let Some(uri) = workspace.uri(&name) else { continue };
@@ -44,7 +70,7 @@ impl Published {
             if earlier.remove(&name).as_ref() != Some(&current) {
                 changed.push(current.clone());
             }
-            self.0.insert(name, current);
+            self.sent.insert(name, current);
         }
         let cleared =
             |it: PublishDiagnosticsParams| PublishDiagnosticsParams::new(it.uri, Vec::new(), None);

@@ -23,7 +23,7 @@ pub fn quick_fixes(
     request: CodeActionParams,
 ) -> Answer<CodeActionResponse> {
     let uri = request.text_document.uri;
-    let Some(snapshot) = workspace.of(&uri) else { return Ok(None) };
+    let Some(snapshot) = workspace.showing(&uri, request.range) else { return Ok(None) };
     let (selected, mut actions) = (snapshot.span(request.range), Vec::new());
     for diagnostic in &snapshot.diagnostics {
         let place = diagnostic.primary.span;

@@ -11,7 +11,9 @@ use lsp_types::*;
 use rustc_hash::FxHashMap;
 
 pub fn inlay_hints(workspace: &mut Workspace, request: InlayHintParams) -> Answer<Vec<InlayHint>> {
-    let Some(snapshot) = workspace.of(&request.text_document.uri) else { return Ok(None) };
+    let Some(snapshot) = workspace.showing(&request.text_document.uri, request.range) else {
+        return Ok(None);
+    };
     let shown = snapshot.span(request.range);
     let mut hints = [of_functions(&snapshot), of_handlers(&snapshot)].concat();
     hints.retain(|(span, _)| covers(shown, *span));

@@ -10,7 +10,7 @@ use effc_syntax::ast::ItemKind;
 use lsp_types::*;
 
 pub fn hover(workspace: &mut Workspace, request: HoverParams) -> Answer<Hover> {
-    let place = workspace.at(&request.text_document_position_params);
+    let place = workspace.near(&request.text_document_position_params);
     Ok(place.and_then(|(snapshot, cursor)| {
         let (span, paragraphs) =
             of_name(&snapshot, cursor).or_else(|| of_expression(&snapshot, cursor))?;

@@ -17,6 +17,7 @@ mod outline;
 mod positions;
 mod rename;
 mod server;
+mod sketch;
 mod snapshot;
 mod symbols;
 mod tree;

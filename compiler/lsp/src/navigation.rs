@@ -12,7 +12,7 @@ pub fn definition(
     workspace: &mut Workspace,
     request: GotoDefinitionParams,
 ) -> Answer<GotoDefinitionResponse> {
-    let place = workspace.at(&request.text_document_position_params);
+    let place = workspace.near(&request.text_document_position_params);
     Ok(place.and_then(|(snapshot, cursor)| {
         let span = match snapshot.symbol_at(cursor) {
             Some((_, symbol)) => snapshot.declaration(symbol)?,

@@ -12,6 +12,7 @@ use std::error::Error;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::mpsc;
+use std::time::Duration;
 
 /// Serves one client on the standard streams, and says whether it asked to shut down before it left.
 /// `disk` gives the saved modules of a list of folders.
@@ -48,9 +49,16 @@ fn capabilities() -> Value {
     })
 }
 
+/// How long the user must stop typing before a large program is checked whole.
+const PAUSE: Duration = Duration::from_millis(300);
+
 fn run(connection: &Connection, mut workspace: Workspace) -> Result<bool, Box<dyn Error>> {
     let (mut published, mut shut_down) = (Published::default(), false);
     let (inbox, mut waiting) = (inbox(connection), None);
+    let publish = |changed: Vec<PublishDiagnosticsParams>| {
+        let notify = |it| Notification::new(notice::PublishDiagnostics::METHOD.into(), it).into();
+        changed.into_iter().try_for_each(|it| connection.sender.send(notify(it)).map_err(Box::new))
+    };
     while let Some(message) = waiting.take().or_else(|| inbox.recv().ok()) {
         match message {
             Message::Request(request) => {
@@ -73,11 +81,15 @@ fn run(connection: &Connection, mut workspace: Workspace) -> Result<bool, Box<dy
         }
         waiting = inbox.try_recv().ok();
         if waiting.is_none() && !shut_down {
-            for parameters in published.update(&mut workspace) {
-                let method = notice::PublishDiagnostics::METHOD.into();
-                connection.sender.send(Notification::new(method, parameters).into())?;
+            if workspace.is_behind() {
+                publish(published.sketch(&mut workspace))?;
+                workspace.free_outdated();
+                waiting = inbox.recv_timeout(PAUSE).ok();
             }
-            workspace.free_outdated();
+            if waiting.is_none() {
+                publish(published.update(&mut workspace))?;
+                workspace.free_outdated();
+            }
         }
     }
     Ok(shut_down)

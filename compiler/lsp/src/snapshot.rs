@@ -51,6 +51,12 @@ impl Snapshot {
         Some(Snapshot { inspection, file, lines, lexed, occurrences: OnceCell::new() })
     }
 
+    /// The size of the modules that are not the library's.
+    pub fn own_bytes(&self) -> usize {
+        let own = self.modules.iter().filter(|module| !module.in_library);
+        own.map(|module| self.sources.text(module.file).len()).sum()
+    }
+
     pub fn file_named(&self, name: &str) -> Option<FileId> {
         (0..self.sources.count()).map(FileId).find(|&file| self.sources.name(file) == name)
     }

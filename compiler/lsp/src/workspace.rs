@@ -3,8 +3,9 @@
 use crate::{Snapshot, files};
 use effc_front::{File, Loader};
 use effc_source::{Sources, Span};
-use lsp_types::{Location, TextDocumentPositionParams, Uri};
+use lsp_types::{Location, Range, TextDocumentPositionParams, Uri};
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -12,16 +13,21 @@ use std::rc::Rc;
 /// Texts that stand in for those of some files, by their names.
 pub type Drafts = BTreeMap<String, String>;
 
+/// A program with more bytes than this, the library aside, is not checked whole at each change.
+const LARGE: usize = 25_000;
+
 pub struct Buffer {
     pub uri: Uri,
     pub version: i32,
-    text: String,
+    pub text: Rc<str>,
 }
 
 pub struct Workspace {
     pub buffers: BTreeMap<String, Buffer>,
     /// Of open buffers. `None` where the analysis has met a bug.
     snapshots: BTreeMap<String, Option<Rc<Snapshot>>>,
+    /// The files whose programs were large when they were last analysed whole.
+    large: BTreeSet<String>,
     /// Freeing takes time, so it waits until the answer has been sent.
     outdated: Vec<Rc<Snapshot>>,
     included: Vec<PathBuf>,
@@ -30,13 +36,13 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new(included: Vec<PathBuf>, disk: fn(Vec<PathBuf>) -> Box<dyn Loader>) -> Workspace {
-        let (buffers, snapshots, outdated) = Default::default();
-        Workspace { buffers, snapshots, outdated, included, disk }
+        let (buffers, snapshots, large, outdated) = Default::default();
+        Workspace { buffers, snapshots, large, outdated, included, disk }
     }
 
     pub fn edit(&mut self, uri: Uri, version: i32, text: String) {
         let name = files::name_of(&uri);
-        match self.buffers.insert(name.clone(), Buffer { uri, version, text }) {
+        match self.buffers.insert(name.clone(), Buffer { uri, version, text: text.into() }) {
             Some(_) => self.forget(|snapshot| snapshot.file_named(&name).is_some()),
             // A new file may be the one that an import lacked.
             None => self.forget(|_| true),
@@ -66,8 +72,44 @@ impl Workspace {
         let snapshot = self.analyse(name, &Drafts::new()).map(Rc::new);
         if self.buffers.contains_key(name) {
             self.snapshots.insert(name.to_owned(), snapshot.clone());
+            match snapshot.as_ref().is_some_and(|it| it.own_bytes() > LARGE) {
+                true => self.large.insert(name.to_owned()),
+                false => self.large.remove(name),
+            };
         }
         snapshot
+    }
+
+    fn is_put_off(&self, name: &str) -> bool {
+        self.large.contains(name) && !self.snapshots.contains_key(name)
+    }
+
+    /// Whether a large program has changed since it was analysed whole.
+    pub fn is_behind(&self) -> bool {
+        self.buffers.keys().any(|name| self.is_put_off(name))
+    }
+
+    /// An analysis that has at least the definitions on some lines, and the types of all.
+    pub fn around(&mut self, name: &str, lines: RangeInclusive<u32>) -> Option<Rc<Snapshot>> {
+        if !self.is_put_off(name) {
+            return self.snapshot(name);
+        }
+        let snapshot = Rc::new(self.inspect(name, &Drafts::new(), Some(lines))?);
+        self.outdated.push(snapshot.clone());
+        Some(snapshot)
+    }
+
+    /// As [`Workspace::around`], for a range of a file.
+    pub fn showing(&mut self, uri: &Uri, range: Range) -> Option<Rc<Snapshot>> {
+        self.around(&files::name_of(uri), range.start.line..=range.end.line)
+    }
+
+    /// As [`Workspace::at`], for a request about the definition there alone.
+    pub fn near(&mut self, place: &TextDocumentPositionParams) -> Option<(Rc<Snapshot>, Span)> {
+        let here = Range::new(place.position, place.position);
+        let snapshot = self.showing(&place.text_document.uri, here)?;
+        let cursor = snapshot.cursor(place.position);
+        Some((snapshot, cursor))
     }
 
     pub fn of(&mut self, uri: &Uri) -> Option<Rc<Snapshot>> {
@@ -82,13 +124,22 @@ impl Workspace {
     }
 
     pub fn analyse(&self, name: &str, drafts: &Drafts) -> Option<Snapshot> {
+        self.inspect(name, drafts, None)
+    }
+
+    fn inspect(
+        &self,
+        name: &str,
+        drafts: &Drafts,
+        lines: Option<RangeInclusive<u32>>,
+    ) -> Option<Snapshot> {
         let overlay = self.overlay(name, drafts);
         let main = match files::library_module(name) {
             Some(module) => File { name: String::new(), bytes: format!("import {module}").into() },
             None => overlay.read(name)?.ok()?,
         };
-        let inspection = catch_unwind(AssertUnwindSafe(|| effc_front::inspect(main, &overlay)));
-        Snapshot::new(inspection.ok()?, name)
+        let inspect = AssertUnwindSafe(|| effc_front::inspect_around(main, &overlay, lines));
+        Snapshot::new(catch_unwind(inspect).ok()?, name)
     }
 
     /// What the file can import.
@@ -154,9 +205,9 @@ impl Overlay<'_> {
     }
 
     fn read(&self, name: &str) -> Option<Result<File, String>> {
-        let open = || Some(&self.workspace.buffers.get(name)?.text);
-        if let Some(text) = self.drafts.get(name).or_else(open) {
-            return Some(Ok(File { name: name.to_owned(), bytes: text.clone().into_bytes() }));
+        let open = || Some(&*self.workspace.buffers.get(name)?.text);
+        if let Some(text) = self.drafts.get(name).map(String::as_str).or_else(open) {
+            return Some(Ok(File { name: name.to_owned(), bytes: text.into() }));
         }
         let path = Path::new(name);
         (self.workspace.disk)(vec![path.parent()?.to_owned()]).load(path.file_name()?.to_str()?)

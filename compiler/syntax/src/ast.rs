@@ -33,6 +33,8 @@ pub struct Module {
     pub items: Vec<Item>,
     /// Whether a syntax error hides names that cannot be guessed, as one in an import does.
     pub incomplete: bool,
+    /// The definitions whose bodies [`crate::parse_partly`] has left out.
+    pub skipped: Vec<Span>,
 }
 
 /// `import Map`, `import Text.Json as J`, `import List (map, filter)`

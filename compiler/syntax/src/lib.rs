@@ -26,27 +26,68 @@ use build::Builder;
 use effc_source::{Diagnostic, FileId, Span};
 use gather::{Entry, Gatherer, Heading};
 use lalrpop_util::ParseError;
+use std::ops::RangeInclusive;
 use token::{Lexeme, Token};
 
 /// Parses one file. The module holds every item that could be recovered.
 pub fn parse(file: FileId, text: &str) -> (ast::Module, Vec<Diagnostic>) {
+    parse_partly(file, text, 0..=u32::MAX)
+}
+
+/// As [`parse`], but a definition with a signature gets an error for its body, and none is reported,
+/// unless it has one of the `wanted` bytes. The space after a definition counts as its own.
+pub fn parse_partly(
+    file: FileId,
+    text: &str,
+    wanted: RangeInclusive<u32>,
+) -> (ast::Module, Vec<Diagnostic>) {
     let lexer::Lexed { mut lexemes, comments, mut diagnostics, truncated } = lexer::lex(file, text);
-    let mut gatherer = Gatherer::default();
-    for item in layout::items(text, &mut lexemes, &mut diagnostics) {
+    let resolved = |item| {
+        let item: &mut [Lexeme] = item;
         let span = item[0].span.to(item[item.len() - 1].span);
         let (public, export, item) = contextual::resolve(text, item);
-        let mut builder = Builder { file, text, diagnostics: Vec::new() };
-        let entry = parse_entry(&mut builder, item)
-            .unwrap_or_else(|| Entry::broken(item, |span| builder.ident(span)));
         let doc = layout::doc_comment(text, &comments, span.start);
-        gatherer.add(entry, Heading { public, export, doc, span });
+        (Heading { public, export, doc, span }, item)
+    };
+    let items = layout::items(text, &mut lexemes, &mut diagnostics);
+    let items: Vec<(Heading, &[Lexeme])> = items.into_iter().map(resolved).collect();
+    let (is_skipped, skipped) = skippable(text, &items, wanted);
+    let mut gatherer = Gatherer::default();
+    for ((heading, item), is_skipped) in items.into_iter().zip(is_skipped) {
+        let mut builder = Builder { file, text, diagnostics: Vec::new() };
+        let entry = if is_skipped { None } else { parse_entry(&mut builder, item) };
+        gatherer.add(entry.unwrap_or_else(|| Entry::broken(item, |it| builder.ident(it))), heading);
         diagnostics.append(&mut builder.diagnostics);
     }
     let (mut module, late) = gatherer.finish();
+    module.skipped = skipped;
     module.incomplete |= truncated;
     diagnostics.extend(late);
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
     (module, diagnostics)
+}
+
+/// Whether each item is a clause that need not be parsed, and the definitions that those make up.
+fn skippable(
+    text: &str,
+    items: &[(Heading, &[Lexeme])],
+    wanted: RangeInclusive<u32>,
+) -> (Vec<bool>, Vec<Span>) {
+    let name = |item: &[Lexeme]| {
+        item.first().filter(|it| it.token == Token::Lower).map(|it| slice(text, it.span))
+    };
+    let (mut is_skipped, mut definitions) = (Vec::new(), Vec::new());
+    for run in items.chunk_by(|(_, one), (_, next)| name(one).is_some() && name(one) == name(next))
+    {
+        let span = run[0].0.span.to(run[run.len() - 1].0.span);
+        let next = items.get(is_skipped.len() + run.len()).map_or(u32::MAX, |it| it.0.span.start);
+        let has_signature = run[0].1.get(1).is_some_and(|second| second.token == Token::Colon);
+        let is_wanted = span.start <= *wanted.end() && *wanted.start() < next;
+        let skips = has_signature && run.len() > 1 && !is_wanted;
+        is_skipped.extend((0..run.len()).map(|position| skips && position > 0));
+        definitions.extend(skips.then_some(span));
+    }
+    (is_skipped, definitions)
 }
 
 /// Parses a text that is one expression, whatever its indentation.
