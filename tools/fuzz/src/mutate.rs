@@ -23,21 +23,20 @@ const EDITS: &[(&str, &str)] = &[
     ("letrec ", "let "),
 ];
 
+/// A tiny program may have nothing to change.
+const ATTEMPTS: usize = 1000;
+
 pub fn program(text: &str, rng: &mut Rng) -> String {
-    loop {
-        let changed = match rng.u32(..10) {
-            0..5 => move_part(text, rng),
-            5..7 => rename(text, rng),
-            7 => remove_modality(text, rng),
-            _ => {
-                let (from, to) = EDITS[rng.usize(..EDITS.len())];
-                replace_one(text, from, to, rng)
-            }
-        };
-        if let Some(changed) = changed {
-            return changed;
+    let attempt = |_| match rng.u32(..10) {
+        0..5 => move_part(text, rng),
+        5..7 => rename(text, rng),
+        7 => remove_modality(text, rng),
+        _ => {
+            let (from, to) = EDITS[rng.usize(..EDITS.len())];
+            replace_one(text, from, to, rng)
         }
-    }
+    };
+    (0..ATTEMPTS).find_map(attempt).unwrap_or_else(|| text.to_owned())
 }
 
 /// Removes a part, or copies over it another of the same type, which may be out of its scope.
@@ -89,4 +88,9 @@ fn replace_one(text: &str, from: &str, to: &str, rng: &mut Rng) -> Option<String
     let (at, _) = rng.choice(text.match_indices(from).collect::<Vec<_>>())?;
     let changed = marked::replaced(text, &(at..at + from.len()), to);
     (marked::plain(&changed) != marked::plain(text)).then_some(changed)
+}
+
+#[test]
+fn a_program_with_nothing_to_change_stays_as_it_is() {
+    assert_eq!(program("0", &mut Rng::with_seed(0)), "0");
 }
