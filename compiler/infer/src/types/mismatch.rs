@@ -43,12 +43,20 @@ impl Elaborator<'_> {
                 "`{}` stands for every type, so nothing outside its scope can mention it",
                 self.program[variable].name
             )),
-            Failure::Clash if found_text == expected_text => {
+            Failure::Clash
+                if found_text == expected_text || self.are_namesakes(found, expected) =>
+            {
                 Some("these are different types of the same name".into())
             }
             Failure::Clash => self.likely_mistake(found, expected),
         });
         diagnostic
+    }
+
+    fn are_namesakes(&self, one: &Type, other: &Type) -> bool {
+        matches!((self.unknowns.guarded(one), self.unknowns.guarded(other)),
+            (Type::Data(one, _), Type::Data(other, _))
+                if one != other && self.program[one].name == self.program[other].name)
     }
 
     fn likely_mistake(&self, found: &Type, expected: &Type) -> Option<String> {
