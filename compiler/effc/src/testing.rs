@@ -25,15 +25,15 @@ pub fn test(test: &Test, passes: &mut Passes) -> Outcome<u8> {
     let options = commands::options(&test.code, effc_llvm::Platform::host(), RUN_LEVEL, &linked)?;
     commands::check_interpretable(test.interpret, &options)?;
     scratch::watch();
-    let search = test.search.clone();
-    let mut runner = Runner { test, search, options, passes, tally: Tally::default() };
+    let mut runner = Runner { test, options, passes, tally: Tally::default() };
     for path in &paths {
-        runner.search = test.search.clone();
         if path.is_dir() {
-            runner.search.folders.push(path.clone());
-            files::sources_under(path, usize::MAX).try_for_each(|file| runner.file(&file, true))?;
+            let mut search = test.search.clone();
+            search.folders.push(path.clone());
+            let mut found = files::sources_under(path, usize::MAX);
+            found.try_for_each(|file| runner.file(&file, &search, true))?;
         } else {
-            runner.file(path, false)?;
+            runner.file(path, &test.search, false)?;
         }
     }
     runner.finish()
@@ -41,8 +41,6 @@ pub fn test(test: &Test, passes: &mut Passes) -> Outcome<u8> {
 
 struct Runner<'a> {
     test: &'a Test,
-    /// That of the command line, and then the folder that is being searched for tests.
-    search: Search,
     options: native::Options,
     passes: &'a mut Passes,
     tally: Tally,
@@ -51,10 +49,10 @@ struct Runner<'a> {
 impl Runner<'_> {
     /// A file that was only `found` in a folder is passed over unless it has a wanted test: it
     /// may be a module that cannot be checked by itself.
-    fn file(&mut self, path: &Path, found: bool) -> Outcome<()> {
+    fn file(&mut self, path: &Path, search: &Search, found: bool) -> Outcome<()> {
         let path = path.strip_prefix(".").unwrap_or(path);
         let wanted = if found { self.has_wanted_test(path) } else { Ok(true) };
-        match wanted.and_then(|wanted| if wanted { self.run_tests(path) } else { Ok(()) }) {
+        match wanted.and_then(|wanted| if wanted { self.run_tests(path, search) } else { Ok(()) }) {
             Err(Failure::Reported) => self.tally.broken_files += 1,
             other => other?,
         }
@@ -71,8 +69,8 @@ impl Runner<'_> {
         self.test.filter.as_ref().is_none_or(|filter| name.contains(filter))
     }
 
-    fn run_tests(&mut self, path: &Path) -> Outcome<()> {
-        let checked = Checked::load(path, &self.search, Reporter::default(), self.passes)?;
+    fn run_tests(&mut self, path: &Path, search: &Search) -> Outcome<()> {
+        let checked = Checked::load(path, search, Reporter::default(), self.passes)?;
         let tests = checked.program.tests.iter().enumerate();
         let chosen: Vec<_> = tests.filter(|(_, test)| self.wants(&test.name)).collect();
         let entries: Vec<_> = chosen.iter().map(|(_, test)| test.global).collect();
@@ -82,7 +80,7 @@ impl Runner<'_> {
         for (entry, (number, test)) in chosen.into_iter().enumerate() {
             let mut command = match &executable {
                 Some(executable) => Command::new(executable),
-                None => self.interpreter_command(path, number)?,
+                None => Self::interpreter_command(path, search, number)?,
             };
             command.env("EFFC_ENTRY", entry.to_string());
             self.run_one(command, &format!("{}: {}", path.display(), test.name))?;
@@ -90,12 +88,12 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn interpreter_command(&self, path: &Path, number: usize) -> Outcome<Command> {
+    fn interpreter_command(path: &Path, search: &Search, number: usize) -> Outcome<Command> {
         let effc = std::env::current_exe().map_err(|it| Failure::system("cannot find effc", it))?;
         let mut command = Command::new(effc);
         command.args(["run", "--interpret", "--test-number", &number.to_string()]);
-        command.args(["--algebra", self.test.search.algebra.name()]);
-        for folder in &self.search.folders {
+        command.args(["--algebra", search.algebra.name()]);
+        for folder in &search.folders {
             command.arg("-I").arg(PathBuf::from(".").join(folder));
         }
         command.arg("--").arg(path);

@@ -18,17 +18,9 @@ pub struct Inspection {
     pub index: Index,
 }
 
-pub fn inspect(main: File, loader: &dyn Loader) -> Inspection {
-    inspect_around(main, loader, None)
-}
-
 /// With some `lines` of the main file, it leaves out the other bodies that have a signature, and so
 /// also escape analysis and unused names.
-pub fn inspect_around(
-    main: File,
-    loader: &dyn Loader,
-    lines: Option<RangeInclusive<u32>>,
-) -> Inspection {
+pub fn inspect(main: File, loader: &dyn Loader, lines: Option<RangeInclusive<u32>>) -> Inspection {
     let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
     let (modules, complete) = modules::load(main, loader, lines, &mut sources, &mut diagnostics);
     inspect_loaded(sources, diagnostics, modules, complete)

@@ -5,7 +5,7 @@ mod inspection;
 mod modules;
 
 pub use dialogue::{Question, converse};
-pub use inspection::{Inspection, inspect, inspect_around};
+pub use inspection::{Inspection, inspect};
 pub use modules::{File, LIBRARY, Loader, Module, public_modules};
 
 use effc_infer::ModuleInput;

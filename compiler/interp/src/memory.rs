@@ -2,12 +2,12 @@
 
 use crate::builtins::World;
 use crate::machine::{self, Global};
-use crate::stop::Stop;
+use crate::stop::{Stop, check_interrupt};
 use crate::value::Label;
 use crate::{compile, finish};
 use effc_met::{GlobalId, Program};
 use effc_source::Sources;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 /// For the globals of most dialogues. One that outgrows it computes its values anew.
 const LEAST_ROOM: usize = 1 << 15;
@@ -38,10 +38,9 @@ impl Memory {
             self.globals.clear();
         }
         let code = compile::program_with_room(program, &[entry], self.room);
-        let poll = |frames| match frames {
-            _ if interrupt.load(Ordering::Relaxed) => Err(Stop::failure("interrupted")),
-            MOST_FRAMES.. => Err(Stop::failure("stack overflow")),
-            _ => Ok(()),
+        let poll = |frames| {
+            check_interrupt(interrupt)?;
+            if frames < MOST_FRAMES { Ok(()) } else { Err(Stop::failure("stack overflow")) }
         };
         let mut world = World::new(program, &[]);
         world.interrupt = Some(interrupt);

@@ -2,6 +2,7 @@
 
 use crate::output;
 use effc_source::{Sources, Span};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub type Outcome<T> = Result<T, Stop>;
 
@@ -72,6 +73,10 @@ impl Stop {
         let _ = output::write_error(format!("{message}\n").as_bytes());
         status
     }
+}
+
+pub fn check_interrupt(flag: &AtomicBool) -> Outcome<()> {
+    if flag.load(Ordering::Relaxed) { Err(Stop::failure("interrupted")) } else { Ok(()) }
 }
 
 pub fn out_of_memory() -> ! {

@@ -138,7 +138,7 @@ impl Workspace {
             Some(module) => File { name: String::new(), bytes: format!("import {module}").into() },
             None => overlay.read(name)?.ok()?,
         };
-        let inspect = AssertUnwindSafe(|| effc_front::inspect_around(main, &overlay, lines));
+        let inspect = AssertUnwindSafe(|| effc_front::inspect(main, &overlay, lines));
         Snapshot::new(catch_unwind(inspect).ok()?, name)
     }
 

@@ -15,17 +15,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn run(program: &mut Program, context: &mut Context) {
     let mut shifts = Vec::new();
-    let mut answers = FxHashMap::default();
     program.body.visit(&mut |term| {
-        let Term::Let(results, op, _) = term else { return };
-        match (&op.kind, op.arguments.first()) {
-            (OpKind::Shift { .. }, Some(&Atom::Var(label))) => shifts.push((label, op.span)),
-            (OpKind::Prompt(..), Some(&Atom::Var(label))) => {
-                answers.insert(label, program.tables.rep(results[0]));
-            }
-            // A shared label may outlast all its prompts.
-            (OpKind::Label { is_shared: true, .. }, _) => _ = answers.insert(results[0], Rep::Ref),
-            _ => {}
+        if let Term::Let(_, op @ Op { kind: OpKind::Shift { .. }, .. }, _) = term {
+            shifts.extend(op.arguments[0].var().map(|label| (label, op.span)));
         }
     });
     if shifts.is_empty() {
@@ -37,9 +29,26 @@ pub fn run(program: &mut Program, context: &mut Context) {
         context.report.note_conversion(span, plan.consider(label, &graph));
     }
     context.rewrites += plan.labels.len();
-    let exits = FxHashMap::default();
+    let (answers, exits) = (answers(program), FxHashMap::default());
     Converter { plan, answers, exits, flow: &graph.flow, tables: &mut program.tables }
         .term(&mut program.body, None);
+}
+
+/// For each label, the representation of its prompt's result.
+pub fn answers(program: &Program) -> FxHashMap<Var, Rep> {
+    let mut answers = FxHashMap::default();
+    program.body.visit(&mut |term| {
+        let Term::Let(results, op, _) = term else { return };
+        match (&op.kind, op.arguments.first()) {
+            (OpKind::Prompt(..), Some(&Atom::Var(label))) => {
+                answers.insert(label, program.tables.rep(results[0]));
+            }
+            // A shared label may outlast all its prompts.
+            (OpKind::Label { is_shared: true, .. }, _) => _ = answers.insert(results[0], Rep::Ref),
+            _ => {}
+        }
+    });
+    answers
 }
 
 #[derive(Default)]

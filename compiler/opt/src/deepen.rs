@@ -9,7 +9,7 @@
 //! deep handler. A clause that may shift to it does not run in place, as for a lookup.
 
 use crate::Context;
-use effc_met::{ConId, Notation};
+use effc_met::ConId;
 use effc_source::Span;
 use effc_xi::flow::{Flow, Target};
 use effc_xi::*;
@@ -30,6 +30,9 @@ struct Family {
 
 pub fn run(program: &mut Program, context: &mut Context) {
     let chosen = choose(program);
+    if chosen.is_empty() {
+        return;
+    }
     context.rewrites += chosen.len();
     let tables = &mut program.tables;
     let declare = |(marks, clauses)| (marks, Family::new(clauses, tables));
@@ -66,19 +69,10 @@ pub fn run(program: &mut Program, context: &mut Context) {
 
 impl Family {
     fn new(clauses: Vec<ClauseInfo>, tables: &mut Tables) -> Family {
-        let first = tables.constructors.len() as u32;
-        let family = first..first + 1 + clauses.len() as u32;
         let operations = (0..clauses.len()).map(|position| (format!("operation-{position}"), 2));
-        for (name, arity) in [("returned".into(), 1)].into_iter().chain(operations) {
-            tables.constructors.push(ConInfo {
-                name: name.into(),
-                arity,
-                notation: Notation::Prefix,
-                family: family.clone(),
-                is_enumeration: false,
-            });
-        }
-        Family { label: tables.fresh("handler", Rep::Int), done: ConId(first), clauses }
+        let done =
+            tables.add_data([("returned".into(), 1)].into_iter().chain(operations).collect());
+        Family { label: tables.fresh("handler", Rep::Int), done, clauses }
     }
 
     fn constructor(&self, clause: usize) -> ConId {

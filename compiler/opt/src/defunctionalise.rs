@@ -8,7 +8,7 @@
 
 use crate::Context;
 use crate::lift::{Lifter, Spine};
-use effc_met::{ConId, Notation, Primitive};
+use effc_met::{ConId, Primitive};
 use effc_xi::flow::{Flow, Target};
 use effc_xi::*;
 use indexmap::{IndexMap, IndexSet};
@@ -82,23 +82,19 @@ fn declare(
     let (parameters, results) = &family.signature;
     let closure = tables.fresh("closure", Rep::Ref);
     let passed: Vec<Var> = parameters.iter().map(|&rep| tables.fresh("", rep)).collect();
-    let first = tables.constructors.len() as u32;
-    let arm = |&member: &Var| {
-        let (con, code) = (ConId::new(tables.constructors.len()), tables.refresh(member));
+    let describe =
+        |member: &Var| (format!("closure-{}", tables.info(*member).name), captured[member].len());
+    let first = tables.add_data(family.members.iter().map(describe).collect());
+    let arm = |(position, &member): (usize, &Var)| {
+        let (con, code) = (ConId::new(first.index() + position), tables.refresh(member));
         let fields = tables.refresh_all(&captured[&member]);
-        tables.constructors.push(ConInfo {
-            name: format!("closure-{}", tables.info(member).name).into(),
-            arity: fields.len(),
-            notation: Notation::Prefix,
-            family: first..first + family.members.len() as u32,
-            is_enumeration: false,
-        });
         constructors.insert(member, (con, code));
         let call =
             Op::call(Atom::Var(code), atoms(&[&passed[..], &fields].concat()), Default::default());
         Arm { case: Case::Constructor(con), fields, body: tables.tail(call, results) }
     };
-    let body = Term::Match(Atom::Var(closure), family.members.iter().map(arm).collect(), None);
+    let body =
+        Term::Match(Atom::Var(closure), family.members.iter().enumerate().map(arm).collect(), None);
     Function {
         results: results.clone(),
         ..Function::join(family.apply, [vec![closure], passed].concat(), body)

@@ -10,14 +10,7 @@ use effc_xi::*;
 pub fn run(program: &mut Program, _: &mut Context) {
     let graph = CallGraph::new(program);
     let segmented = graph.segmented();
-    let tables = &mut program.tables;
-    let mut answers = rustc_hash::FxHashMap::default();
-    program.body.visit(&mut |term| match term {
-        Term::Let(results, op, _) if matches!(op.kind, OpKind::Prompt(..)) => {
-            answers.insert(op.arguments[0], tables.rep(results[0]));
-        }
-        _ => {}
-    });
+    let (answers, tables) = (crate::cps::answers(program), &mut program.tables);
     program.body.rewrite(&mut |term| {
         let Term::Let(results, op, rest) = term else { return };
         let is_segmented = graph.node_of(results, op).is_some_and(|node| segmented.contains(&node));
@@ -32,9 +25,8 @@ pub fn run(program: &mut Program, _: &mut Context) {
                 "segment"
             }
             OpKind::Shift { .. } => {
-                // A shared label may outlast all its prompts.
-                let answer = answers.get(&op.arguments[0]).copied().unwrap_or(Rep::Ref);
-                wrap_continuation(op, tables.rep(results[0]), answer, tables);
+                let label = op.arguments[0].var().expect("a shift has a label");
+                wrap_continuation(op, tables.rep(results[0]), answers[&label], tables);
                 "shift"
             }
             OpKind::Enter => {

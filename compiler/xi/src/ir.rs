@@ -252,6 +252,20 @@ impl Tables {
         }
     }
 
+    /// Adds a data type, given the name and arity of each constructor, and gives the first of them.
+    pub fn add_data(&mut self, constructors: Vec<(String, usize)>) -> ConId {
+        let first = self.constructors.len() as u32;
+        let family = first..first + constructors.len() as u32;
+        self.constructors.extend(constructors.into_iter().map(|(name, arity)| ConInfo {
+            name: name.into(),
+            arity,
+            notation: Notation::Prefix,
+            family: family.clone(),
+            is_enumeration: false,
+        }));
+        ConId(first)
+    }
+
     /// The constructor of tuples of some size above 0.
     pub fn tuple(&mut self, arity: usize) -> ConId {
         let is_wanted = |con: &ConInfo| con.notation == Notation::Tuple && con.arity == arity;

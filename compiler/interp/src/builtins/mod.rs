@@ -15,7 +15,7 @@ use crate::value::Value;
 use effc_met::{Arithmetic, Bitwise, ConId, Primitive, Program, Relation};
 use std::ffi::OsString;
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 /// What primitives see and change.
 pub struct World<'a> {
@@ -39,8 +39,7 @@ impl<'a> World<'a> {
     }
 
     fn check_interrupt(&self) -> Outcome<()> {
-        let is_set = self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
-        if is_set { Err(Stop::failure("interrupted")) } else { Ok(()) }
+        self.interrupt.map_or(Ok(()), crate::stop::check_interrupt)
     }
 
     /// A descriptor to read from, once that will not keep an interrupt waiting.
